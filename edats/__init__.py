@@ -1,0 +1,3 @@
+"""Fitting myoelectric prostheses. Importing this package loads nothing else."""
+
+__version__ = "0.1.0"

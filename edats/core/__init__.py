@@ -1,0 +1,1 @@
+"""Gestures, channels, protocols, takes, sessions and errors: plain frozen data."""

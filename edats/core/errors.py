@@ -1,0 +1,29 @@
+"""Faults that a user can mend. Each message names the cause and says what to do."""
+
+
+class EdatsError(Exception):
+    """Shown to the user as it is, never as a traceback."""
+
+
+class InputError(EdatsError):
+    """A file, a name or a setting cannot be used."""
+
+
+class StorageError(EdatsError):
+    """Something could not be written or locked. What was on disk is unchanged."""
+
+
+class ModelError(EdatsError):
+    """A model is damaged, too new, or made for other electrodes."""
+
+
+class TrainingError(EdatsError):
+    """A session cannot be trained on as it stands."""
+
+
+class DeviceError(EdatsError):
+    """A device cannot be reached, or refused a request."""
+
+
+class Cancelled(EdatsError):
+    """The user stopped a long job."""

@@ -1,0 +1,1 @@
+"""Links, the controller protocol, other sources of samples, and their virtual twins."""

@@ -1,0 +1,1 @@
+"""Causal filters, window features and signal quality."""

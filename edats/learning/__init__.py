@@ -1,0 +1,1 @@
+"""Fitting and scoring models. The only package that imports scikit-learn."""

@@ -1,0 +1,1 @@
+"""Sessions on disk, the patient library, and other programs' formats."""

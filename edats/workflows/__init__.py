@@ -1,0 +1,1 @@
+"""What a visit does, as state machines that need no screen."""
