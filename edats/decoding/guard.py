@@ -1,0 +1,134 @@
+"""The dead-electrode stop: no movement while an electrode is flat, at a rail, or giving no number."""
+
+from dataclasses import dataclass, fields
+from enum import IntEnum
+
+import numpy as np
+
+from edats.core.arrays import Bools, Floats, Ints
+from edats.core.channels import electrode_name
+from edats.decoding.record import Record, require, require_shape
+
+# Stands for "no rail" and "no bound", since a model holds only finite numbers.
+UNBOUNDED = 3e38
+# No electrode gives more, and its square still fits in float32.
+LARGEST_SAMPLE = 1e15
+
+
+class Fault(IntEnum):
+    """The numbers are part of the controller protocol."""
+
+    NONE = 0
+    FLAT = 1
+    RAIL = 2
+    NOT_A_NUMBER = 3
+
+    def describe(self, channel: int) -> str:
+        state = {
+            Fault.FLAT: "is flat",
+            Fault.RAIL: "is stuck at the end of its range",
+            Fault.NOT_A_NUMBER: "gives no number",
+        }[self]
+        return f"{electrode_name(channel)} {state}. Check its contact and cable, or train without it."
+
+
+@dataclass(frozen=True, eq=False)
+class Guard(Record):
+    """Each array has a value for each electrode in use.
+
+    A sample is *still* if it is within `tolerance` of the one before, or at a rail. An electrode is
+    dead once it has been still for `limit` samples on end. A sound envelope can be still at rest, so
+    between `rest_low` and `rest_high` the limit is `resting_limit`, or `moving_limit` when the
+    decoder would otherwise move the hand.
+    """
+
+    tolerance: Floats
+    low_rail: Floats
+    high_rail: Floats
+    rest_low: Floats
+    rest_high: Floats
+    limit: Ints
+    moving_limit: Ints
+    resting_limit: Ints
+    recovery: int  # samples for which the stop outlasts the fault, while the windows still hold it
+
+    def check(self, electrode_count: int) -> None:
+        for field in fields(self)[:-1]:
+            require_shape("electrode limits", getattr(self, field.name), electrode_count)
+        require(self.shortest_limit >= 1 and self.recovery >= 0, "an electrode limit is out of range")
+
+    @property
+    def shortest_limit(self) -> int:
+        return int(min(self.limit.min(), self.moving_limit.min(), self.resting_limit.min()))
+
+
+class GuardStream:
+    """Call `admit` with each block, then `faults` with the decisions that fell inside it."""
+
+    def __init__(self, guard: Guard) -> None:
+        self._guard = guard
+        self._shortest_limit = guard.shortest_limit
+        count = len(guard.limit)
+        self._block: Floats = np.zeros((1, count))
+        self._first = self._seen = 0
+        self._last_lively: Ints = np.full(count, -1)
+        self._lively_until: Ints | None = None  # [sample, electrode], kept only when a limit is near
+        self._missing: list[tuple[int, int]] = []  # sample and electrode, not yet met by a decision
+        self._held = (-1, -1, Fault.NONE)  # until which sample, which electrode, and why
+
+    def admit(self, block: Floats) -> Floats:
+        """The block, with each value that is no number replaced by the last good one."""
+        guard, previous = self._guard, self._block[-1:]
+        self._first, self._seen = self._seen, self._seen + len(block)
+        if not np.abs(block).max() <= LARGEST_SAMPLE:
+            block = self._patch(block, previous)
+        self._block = block
+        steps = np.abs(block - np.concatenate([previous, block[:-1]]))
+        lively = (steps > guard.tolerance) & (block > guard.low_rail) & (block < guard.high_rail)
+        marks = np.where(lively, np.arange(self._first, self._seen)[:, None], self._last_lively)
+        near_limit = self._seen - 1 - self._last_lively.min() >= self._shortest_limit
+        self._lively_until = np.maximum.accumulate(marks) if near_limit else None
+        self._last_lively = marks.max(axis=0)
+        return block
+
+    def _patch(self, block: Floats, previous: Floats) -> Floats:
+        good = np.abs(block) <= LARGEST_SAMPLE
+        rows = np.flatnonzero(~good.all(axis=1))
+        self._missing += zip((rows + self._first).tolist(), good[rows].argmin(axis=1).tolist(), strict=True)
+        source = np.maximum.accumulate(np.where(good, np.arange(1, len(block) + 1)[:, None], 0))
+        return np.take_along_axis(np.concatenate([previous, block]), source, axis=0)
+
+    def faults(self, samples: Ints, codes: Ints) -> tuple[Ints, Ints] | None:
+        """For each decision, the dead electrode's position (or -1) and its `Fault`. None if all is well."""
+        if self._lively_until is None and not self._missing and self._held[0] < samples[0]:
+            return None
+        electrodes, kinds = np.full(len(samples), -1), np.zeros(len(samples), np.int64)
+        if self._lively_until is not None:
+            rows = samples - self._first
+            dead, at_rail = self._dead(self._block[rows], samples[:, None] - self._lively_until[rows], codes)
+            found, first = dead.any(axis=1), dead.argmax(axis=1)
+            electrodes[found] = first[found]
+            kinds[found] = np.where(at_rail[found, first[found]], Fault.RAIL, Fault.FLAT)
+        # The newest missing value since the decision before names the electrode.
+        due = [entry for entry in self._missing if entry[0] <= samples[-1]]
+        del self._missing[: len(due)]
+        for row, (_, electrode) in zip(np.searchsorted(samples, [s for s, _ in due]), due, strict=True):
+            electrodes[row], kinds[row] = electrode, Fault.NOT_A_NUMBER
+        return self._hold(samples, electrodes, kinds)
+
+    def _dead(self, values: Floats, still_for: Ints, codes: Ints) -> tuple[Bools, Bools]:
+        guard = self._guard
+        at_rail = (values <= guard.low_rail) | (values >= guard.high_rail)
+        resting = (values >= guard.rest_low) & (values <= guard.rest_high) & ~at_rail
+        patience = np.where(codes[:, None] != 0, guard.moving_limit, guard.resting_limit)
+        return still_for >= np.where(resting, patience, guard.limit), at_rail
+
+    def _hold(self, samples: Ints, electrodes: Ints, kinds: Ints) -> tuple[Ints, Ints] | None:
+        until, electrode, kind = self._held
+        latest = np.maximum.accumulate(np.where(electrodes >= 0, np.arange(1, len(samples) + 1), 0))
+        untils = np.concatenate([[until], samples + self._guard.recovery])[latest]
+        electrodes = np.concatenate([[electrode], electrodes])[latest]
+        kinds = np.concatenate([[kind], kinds])[latest]
+        self._held = (int(untils[-1]), int(electrodes[-1]), Fault(int(kinds[-1])))
+        stopped = samples <= untils
+        return (np.where(stopped, electrodes, -1), kinds * stopped) if stopped.any() else None

@@ -1,0 +1,21 @@
+"""Every stage that a model file may name. A new one is a class and a line here."""
+
+from edats.decoding.stages.base import Tagged
+from edats.decoding.stages.branches import Branches
+from edats.decoding.stages.channel_features import ChannelFeatures
+from edats.decoding.stages.elementwise import Activation, Log, Scale
+from edats.decoding.stages.maps import Kernel, Linear, Products, Select, WeakestDuel
+
+# Tags 1 to 15 are window stages, 16 and up are vector stages.
+STAGE_TYPES: tuple[type[Tagged], ...] = (
+    ChannelFeatures,
+    Scale,
+    Log,
+    Activation,
+    Linear,
+    Select,
+    Products,
+    Kernel,
+    WeakestDuel,
+    Branches,
+)

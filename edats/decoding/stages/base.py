@@ -1,0 +1,67 @@
+"""The two kinds of stage: one turns windows into a vector, the other a vector into the next."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, TypeAlias
+
+from edats.core.arrays import Floats
+from edats.decoding.record import Record, require
+
+MAX_WIDTH = 20_000
+
+# Maps [decision, input] to [decision, output], for at least one decision.
+Step: TypeAlias = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Tagged(Record, ABC):
+    tag: ClassVar[int]  # stored in model files, and never reused
+    on_controller: ClassVar[bool] = True  # whether the C runtime has its twin
+
+    @abstractmethod
+    def width(self, inputs: int) -> int:
+        """The count of outputs. Raises `ModelError` where the numbers do not fit that many inputs."""
+
+
+@dataclass(frozen=True, eq=False)
+class WindowStage(Tagged):
+    length: int  # samples
+
+    @abstractmethod
+    def measure(self, signal: Floats, hop: int) -> Floats:
+        """[window, output] for each whole window of `signal`, the first starting at sample 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stage(Tagged):
+    @abstractmethod
+    def start(self) -> Step:
+        """A function that runs this stage on one stream, and holds whatever state that needs."""
+
+
+@dataclass(frozen=True, eq=False)
+class StatelessStage(Stage):
+    @abstractmethod
+    def apply(self, values: Floats) -> Floats: ...
+
+    def start(self) -> Step:
+        return self.apply
+
+
+def chain_width(chain: Sequence[Stage], inputs: int) -> int:
+    for stage in chain:
+        inputs = stage.width(inputs)
+        require(0 < inputs <= MAX_WIDTH, f"a stage gives {inputs} values")
+    return inputs
+
+
+def start_chain(chain: Sequence[Stage]) -> Step:
+    steps = [stage.start() for stage in chain]
+
+    def run(values: Floats) -> Floats:
+        for step in steps:
+            values = step(values)
+        return values
+
+    return run

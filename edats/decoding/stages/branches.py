@@ -1,0 +1,24 @@
+"""Several chains side by side: what ensembles and per-joint classifiers are made of."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from edats.decoding.record import require
+from edats.decoding.stages.base import Stage, Step, chain_width, start_chain
+
+
+@dataclass(frozen=True, eq=False)
+class Branches(Stage):
+    """Each chain gets the same input, and their outputs are joined. An empty chain passes it on."""
+
+    tag = 24
+    chains: tuple[tuple[Stage, ...], ...]
+
+    def width(self, inputs: int) -> int:
+        require(bool(self.chains), "it branches into nothing")
+        return sum(chain_width(chain, inputs) for chain in self.chains)
+
+    def start(self) -> Step:
+        steps = [start_chain(chain) for chain in self.chains]
+        return lambda values: np.concatenate([step(values) for step in steps], axis=1)

@@ -1,0 +1,116 @@
+"""Stages that make a new vector out of the whole of the last one."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from edats.core.arrays import Floats, Ints
+from edats.decoding.record import require, require_indices, require_shape
+from edats.decoding.stages.base import StatelessStage
+
+
+@dataclass(frozen=True, eq=False)
+class Linear(StatelessStage):
+    tag = 19
+    weights: Floats  # [output, input]
+    bias: Floats  # [output]
+
+    def width(self, inputs: int) -> int:
+        require_shape("biases", self.bias, self.bias.size)
+        require_shape("weights", self.weights, self.bias.size, inputs)
+        return self.bias.size
+
+    @cached_property
+    def _columns(self) -> Floats:
+        return self.weights.T.astype(np.float64)
+
+    def apply(self, values: Floats) -> Floats:
+        return values @ self._columns + self.bias
+
+
+@dataclass(frozen=True, eq=False)
+class Select(StatelessStage):
+    tag = 20
+    indices: Ints
+
+    def width(self, inputs: int) -> int:
+        require_indices("selected values", self.indices, inputs)
+        return len(self.indices)
+
+    def apply(self, values: Floats) -> Floats:
+        return values[:, self.indices]
+
+
+@dataclass(frozen=True, eq=False)
+class Products(StatelessStage):
+    """Polynomial terms: each output is the product of the inputs that its row names."""
+
+    tag = 21
+    factors: Ints  # [term, factor]; -1 stands for the number 1
+
+    def width(self, inputs: int) -> int:
+        require(self.factors.ndim == 2, "its polynomial terms are not a table")
+        require_indices("polynomial terms", self.factors.ravel() + 1, inputs + 1)
+        return len(self.factors)
+
+    def apply(self, values: Floats) -> Floats:
+        padded = np.concatenate([values, np.ones((len(values), 1))], axis=1)
+        products: Floats = padded[:, self.factors[:, 0]]
+        for column in self.factors.T[1:]:
+            products *= padded[:, column]
+        return products
+
+
+class KernelKind(IntEnum):
+    """The numbers are stored in model files."""
+
+    GAUSSIAN = 0  # exp(-gamma |x - centre|^2)
+    POLYNOMIAL = 1  # (gamma x . centre + offset)^degree; linear at degree 1
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel(StatelessStage):
+    tag = 22
+    kind: KernelKind
+    centres: Floats  # [centre, input]
+    gamma: float
+    offset: float = 0.0
+    degree: int = 1
+
+    def width(self, inputs: int) -> int:
+        require_shape("kernel centres", self.centres, len(self.centres), inputs)
+        require(self.gamma > 0 and 1 <= self.degree <= 10, "its kernel settings are out of range")
+        return len(self.centres)
+
+    def apply(self, values: Floats) -> Floats:
+        centres = self.centres.astype(np.float64)
+        products = values @ centres.T
+        if self.kind == KernelKind.POLYNOMIAL:
+            return (self.gamma * products + self.offset) ** self.degree
+        distances = (values * values).sum(axis=1)[:, None] - 2 * products + (centres * centres).sum(axis=1)
+        similarities: Floats = np.exp(-self.gamma * np.maximum(distances, 0.0))
+        return similarities
+
+
+@dataclass(frozen=True, eq=False)
+class WeakestDuel(StatelessStage):
+    """From one-vs-one margins to each class's worst margin, which is positive if it wins every duel.
+
+    The inputs are the pairs (0, 1), (0, 2) ... (1, 2) ..., positive where the first of the pair wins.
+    """
+
+    tag = 23
+    classes: int
+
+    def width(self, inputs: int) -> int:
+        require(inputs == self.classes * (self.classes - 1) // 2, "its duels do not match its classes")
+        return self.classes
+
+    def apply(self, values: Floats) -> Floats:
+        first, second = np.triu_indices(self.classes, 1)
+        margins = np.full((len(values), self.classes, self.classes), np.inf)
+        margins[:, first, second], margins[:, second, first] = values, -values
+        weakest: Floats = margins.min(axis=2)
+        return weakest
