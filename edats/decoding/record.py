@@ -1,7 +1,6 @@
 """The base of every part of a model: frozen numbers, held at the precision that a controller has."""
 
 from dataclasses import dataclass, fields
-from functools import cache
 from typing import Any, get_type_hints
 
 import numpy as np
@@ -10,10 +9,14 @@ from edats.core.arrays import Floats, Ints
 from edats.core.errors import ModelError
 
 
-@cache
-def field_types(record_type: Any) -> dict[str, Any]:
-    hints = get_type_hints(record_type)
-    return {field.name: hints[field.name] for field in fields(record_type)}
+_FIELD_TYPES: dict[type, dict[str, Any]] = {}
+
+
+def field_types(record_type: type["Record"]) -> dict[str, Any]:
+    if record_type not in _FIELD_TYPES:
+        hints = get_type_hints(record_type)
+        _FIELD_TYPES[record_type] = {field.name: hints[field.name] for field in fields(record_type)}
+    return _FIELD_TYPES[record_type]
 
 
 @dataclass(frozen=True, eq=False)

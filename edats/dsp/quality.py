@@ -1,0 +1,163 @@
+"""A verdict on each electrode, with what to do about it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from edats.core.arrays import Bools, Floats
+from edats.core.channels import Channel, SignalKind, electrode_name
+from edats.dsp.levels import electrode_levels, finite, of_kind, window_levels
+from edats.dsp.mains import find_mains_hz, hum_shares
+
+__all__ = [
+    "Condition",
+    "ElectrodeVerdict",
+    "check_electrodes",
+    "electrode_levels",
+    "find_mains_hz",
+    "window_levels",
+]
+
+_FLAT_RAW_SECONDS = 0.2
+_FLAT_OTHER_SECONDS = 0.9  # A sound envelope can be constant for half a second.
+_FAINT_SHARE = 0.01  # of the other raw channels' level: a dead input still gives the converter's noise
+_CLIPPED_SHARE = 0.01
+_HUM_SHARE = 0.5
+_NOISY_TIMES_OTHERS = 5.0
+_NOISY_SHARE_OF_RANGE = 0.1
+_WEAK_TIMES_REST = 2.0
+
+
+class Condition(StrEnum):
+    """Worst first: an electrode gets the first that applies."""
+
+    NOT_A_NUMBER = "not-a-number"
+    FLAT = "flat"
+    CLIPPING = "clipping"
+    HUM = "hum"
+    NOISY = "noisy"
+    WEAK = "weak"
+    GOOD = "good"
+
+    @property
+    def label(self) -> str:
+        return _WORDS[self][0]
+
+    @property
+    def advice(self) -> str:
+        return _WORDS[self][2]
+
+
+_WORDS = {
+    Condition.NOT_A_NUMBER: (
+        "No data",
+        "gives values that are not numbers",
+        "Check its cable and its device.",
+    ),
+    Condition.FLAT: ("Flat", "is flat", "Check its cable and its contact with the skin."),
+    Condition.CLIPPING: ("Clipping", "reaches the end of its range", "Turn its gain down."),
+    Condition.HUM: ("Mains hum", "picks up mains hum", "Moisten the skin under it, away from power cables."),
+    Condition.NOISY: ("Noisy at rest", "is noisy at rest", "Seat it firmly, with the arm supported."),
+    Condition.WEAK: ("Weak", "hardly answers to effort", "Move it onto the muscle, or turn its gain up."),
+    Condition.GOOD: ("Good", "is good", ""),
+}
+
+
+@dataclass(frozen=True)
+class ElectrodeVerdict:
+    channel: int
+    condition: Condition
+    level: float
+
+    @property
+    def message(self) -> str:
+        return f"{electrode_name(self.channel)} {_WORDS[self.condition][1]}. {self.condition.advice}".strip()
+
+
+def check_electrodes(
+    samples: Floats,
+    channels: Sequence[Channel],
+    rate_hz: float,
+    *,
+    resting: bool = False,
+    rest_samples: Floats | None = None,
+) -> list[ElectrodeVerdict]:
+    """Judge about a second of signal.
+
+    Noise is judged only when the patient is `resting`, and weakness only when `samples` is a
+    contraction and `rest_samples` is there to compare it with.
+    """
+    levels = electrode_levels(samples, channels)
+    found: dict[Condition, Bools] = {}
+    if len(samples) > 1:
+        found[Condition.NOT_A_NUMBER] = ~np.asarray(np.isfinite(samples).all(axis=0))
+        found[Condition.FLAT] = flat_channels(samples, channels, rate_hz)
+        found[Condition.CLIPPING] = clipping_channels(samples, channels)
+        found[Condition.HUM] = humming_channels([samples], channels, rate_hz)
+        if resting:
+            found[Condition.NOISY] = noisy_channels(levels, channels)
+        if rest_samples is not None:
+            found[Condition.WEAK] = weak_channels(levels, electrode_levels(rest_samples, channels), channels)
+    return [
+        ElectrodeVerdict(
+            index, next((c for c, flags in found.items() if flags[index]), Condition.GOOD), level
+        )
+        for index, level in enumerate(levels.tolist())
+    ]
+
+
+def flat_channels(samples: Floats, channels: Sequence[Channel], rate_hz: float) -> Bools:
+    """Constant throughout, or for raw channels next to nothing beside the others."""
+    raw, values = of_kind(channels, SignalKind.RAW), finite(samples)
+    spread = values.std(axis=0)
+    flat = np.ptp(values, axis=0) == 0
+    if raw.sum() > 2:
+        flat |= raw & (spread < _FAINT_SHARE * np.sort(spread[raw])[1])
+    long_enough = len(values) >= rate_hz * np.where(raw, _FLAT_RAW_SECONDS, _FLAT_OTHER_SECONDS)
+    # No crossings is what a counting channel gives at rest.
+    idle = of_kind(channels, SignalKind.COUNTS) & (values[0] == 0)
+    result: Bools = flat & long_enough & ~idle
+    return result
+
+
+def clipping_channels(samples: Floats, channels: Sequence[Channel]) -> Bools:
+    return np.array([_clips(column, c) for column, c in zip(finite(samples).T, channels, strict=True)])
+
+
+def _clips(values: Floats, channel: Channel) -> bool:
+    # Only raw EMG swings both ways: the other kinds rest on their low rail.
+    ends = [(values, channel.high_rail), (-values, -channel.low_rail)][: 1 + (channel.kind == SignalKind.RAW)]
+    for signed, rail in ends:
+        if np.isfinite(rail):
+            at_rail = np.count_nonzero(signed >= np.float32(rail))
+        else:
+            # An unknown rail shows as a pile of samples at the extreme, where a sound signal thins out.
+            counts = np.unique(signed, return_counts=True)[1]
+            piled = len(counts) > 20 and counts[-1] > 5 * counts[-6:-1].mean()
+            at_rail = counts[-1] if piled and channel.kind != SignalKind.COUNTS else 0
+        if at_rail > _CLIPPED_SHARE * len(values):
+            return True
+    return False
+
+
+def humming_channels(signals: Sequence[Floats], channels: Sequence[Channel], rate_hz: float) -> Bools:
+    return of_kind(channels, SignalKind.RAW) & (hum_shares(signals, rate_hz) > _HUM_SHARE)
+
+
+def noisy_channels(rest_levels: Floats, channels: Sequence[Channel]) -> Bools:
+    """Far above its fellows at rest, or a good part of its range. Pressure rests wherever the socket puts it."""
+    noisy = np.zeros(len(channels), bool)
+    for index, channel in enumerate(channels):
+        if channel.kind not in (SignalKind.RAW, SignalKind.ENVELOPE):
+            continue
+        fellows = rest_levels[of_kind(channels, channel.kind) & (np.arange(len(channels)) != index)]
+        share = rest_levels[index] / max(channel.high_rail - channel.low_rail, 1e-30)
+        stands_out = len(fellows) > 1 and rest_levels[index] > _NOISY_TIMES_OTHERS * np.median(fellows) > 0
+        noisy[index] = stands_out or share > _NOISY_SHARE_OF_RANGE
+    return noisy
+
+
+def weak_channels(levels: Floats, rest_levels: Floats, channels: Sequence[Channel]) -> Bools:
+    return (levels <= _WEAK_TIMES_REST * rest_levels) & ~of_kind(channels, SignalKind.FMG)
