@@ -1,0 +1,44 @@
+"""The one interface of everything that carries bytes."""
+
+import time
+from abc import ABC, abstractmethod
+from typing import Self
+
+from edats.core.errors import DeviceError
+
+
+class LinkLost(DeviceError):
+    """The other end has gone, or has stopped answering."""
+
+
+class Link(ABC):
+    """Open from construction until `close`. One thread may read while another writes or closes."""
+
+    name: str  # the address, for messages
+    write_size: int | None = None  # the most that one packet carries, where the link has packets
+    bytes_per_second: float | None = None  # in each direction, where it is known
+
+    @abstractmethod
+    def read(self, timeout: float) -> bytes:
+        """What has come, as soon as anything has; empty after `timeout` seconds. Raises `LinkLost`."""
+
+    @abstractmethod
+    def write(self, data: bytes) -> None:
+        """Send any amount, in order: the link cuts it into packets. Raises `LinkLost`."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release the port and every thread. Safe to call twice."""
+
+    def authorize(self) -> None:  # noqa: B027
+        """Pair, on a link that needs it. Called before anything that changes a controller."""
+
+    def now(self) -> float:
+        """The seconds by which time-outs on this link are measured. A simulated link has its own."""
+        return time.monotonic()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
