@@ -1,0 +1,37 @@
+"""--library and --patient: filing a command's result in a patient's record."""
+
+import argparse
+from pathlib import Path
+
+from edats.cli.output import warn
+from edats.core.errors import InputError
+from edats.core.patient import Patient
+from edats.storage.library import Library
+from edats.storage.patient_record import PatientRecord
+from edats.storage.settings import default_library
+
+
+def add_library_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--library",
+        type=Path,
+        metavar="FOLDER",
+        default=argparse.SUPPRESS,  # It may also come before the command's name.
+        help="the patient library (default: the one that the window uses)",
+    )
+    parser.add_argument("--patient", metavar="ID", help="file the result in this patient's record")
+
+
+def patient_record(args: argparse.Namespace, *, create: bool = False) -> PatientRecord | None:
+    """The record that the arguments name, if any. With `create`, a new ID starts a new patient."""
+    folder = getattr(args, "library", None)
+    if args.patient is None:
+        if folder:
+            raise InputError("--library needs --patient ID, to say whose record this goes in.")
+        return None
+    library = Library(folder or default_library())
+    if create and args.patient not in library:
+        record = library.create(Patient(args.patient))
+        warn(f"Created patient {record.patient.id} in {library.folder}.")
+        return record
+    return library.open(args.patient)

@@ -1,0 +1,169 @@
+"""Recording protocols as TOML: the presets, and those that the clinic has saved."""
+
+import difflib
+import hashlib
+import tomllib
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from edats.core.errors import InputError
+from edats.core.files import write_error, write_file
+from edats.core.gestures import JOINTS, STANDARD_MOVEMENTS, GestureTable, Joint
+from edats.core.protocol import Protocol, RestStrategy
+from edats.core.resources import resource_path
+from edats.storage.names import distinct_name, folded
+from edats.storage.plain import from_plain, to_plain
+from edats.storage.reading import check_version, read_small_file, reading
+from edats.storage.settings import settings_folder
+from edats.storage.spellings import gesture_name
+from edats.storage.text import decode
+
+FORMAT_VERSION = 1
+PRESETS = ("quick", "edats", "refresh", "elbow-wrist-hand", "shoulder", "fingers", "regression")
+
+# Each key's type, and how to say it.
+_TEXT = (str, "text in quotes")
+_WHOLE, _NUMBER = (int, "a whole number"), (float, "a number such as 2.5")
+_LIST = (tuple[str, ...], 'a list such as ["one", "two"]')
+_SETTINGS: dict[str, tuple[Any, str]] = {
+    "name": _TEXT,
+    "description": _TEXT,
+    "gestures": _LIST,
+    "repetitions": _WHOLE,
+    "rest_repetitions": _WHOLE,
+    "take_seconds": _NUMBER,
+    "pause_seconds": _NUMBER,
+    "lead_seconds": _NUMBER,
+    "rate_hz": _NUMBER,
+    "rest_strategy": (RestStrategy, f"one of {', '.join(RestStrategy)}"),
+    "sites": _LIST,
+}
+_KEYS = _SETTINGS | {"format": _WHOLE, "custom": (dict[str, dict], "sections such as [custom.PINCH]")}  # type: ignore[type-arg]
+_CUSTOM_KEYS = {"label": _TEXT, "joint": (Joint, f"one of {', '.join(JOINTS)}"), "picture": _TEXT}
+
+
+def list_protocols() -> list[str]:
+    return [*PRESETS, *sorted(_saved(), key=folded)]
+
+
+def load_protocol(name_or_path: str | Path) -> Protocol:
+    if isinstance(name_or_path, str):
+        if (key := folded(name_or_path)) in PRESETS:
+            return _read(resource_path("protocols", f"{key}.toml"))
+        for name, path in _saved().items():
+            if folded(name) == key:
+                return _read(path)
+        if not Path(name_or_path).is_file():
+            known = ", ".join(list_protocols())
+            raise InputError(f"There is no protocol {name_or_path!r}. Give a TOML file, or one of: {known}.")
+    return _read(Path(name_or_path))
+
+
+def save_protocol(protocol: Protocol, path: Path | None = None) -> Path:
+    """With no path, among the user's own. Pictures are copied beside it, so that it outlives their source."""
+    if path is None:
+        if not protocol.name.strip() or folded(protocol.name) in PRESETS:
+            raise InputError(f"A saved protocol needs a name of its own, other than {', '.join(PRESETS)}.")
+        namesakes = (path for name, path in _saved().items() if folded(name) == folded(protocol.name))
+        path = next(namesakes, _user_folder() / f"{distinct_name(protocol.name)}.toml")
+    custom = {
+        movement.name: {"label": movement.label, "joint": movement.joint.value}
+        for movement in protocol.table.movements
+        if movement not in STANDARD_MOVEMENTS
+    }
+    for gesture, picture in protocol.pictures:
+        custom.setdefault(gesture, {})["picture"] = _copy_picture(Path(picture), path.parent)
+    values = {key: to_plain(value) for key in _SETTINGS if (value := getattr(protocol, key)) is not None}
+    values = {"format": FORMAT_VERSION} | values | ({"custom": custom} if custom else {})
+    write_file(path, tomli_w.dumps(values).encode(errors="replace"))
+    return path
+
+
+def delete_protocol(name: str) -> None:
+    if (path := _saved().get(name)) is None:
+        raise InputError(f"{name!r} is not a protocol that was saved here. Only those can be deleted.")
+    try:
+        path.unlink()
+    except OSError as error:
+        raise write_error(path, error) from error
+
+
+def _user_folder() -> Path:
+    return settings_folder() / "protocols"
+
+
+def _saved() -> dict[str, Path]:
+    """A faulty file is listed under its file name, so that choosing it says what is wrong."""
+    found: dict[str, Path] = {}
+    for path in sorted(_user_folder().glob("[!.]*.toml")):
+        name = path.stem
+        with suppress(InputError):
+            name = _read(path).name
+        found[path.name if folded(name) in PRESETS or name in found else name] = path
+    return found
+
+
+def _copy_picture(picture: Path, folder: Path) -> str:
+    with reading(picture, "picture"):
+        content = read_small_file(picture)
+    name = f"pictures/{hashlib.sha256(content).hexdigest()[:16]}{picture.suffix.lower()}"
+    write_file(folder / name, content)
+    return name
+
+
+def _read(path: Path) -> Protocol:
+    with reading(path, "protocol"):
+        try:
+            entries = tomllib.loads(decode(read_small_file(path)))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(
+                f"This is not valid TOML: {error}. Text needs straight quotes, numbers a decimal point, "
+                "and paths / rather than \\."
+            ) from error
+        if isinstance(version := entries.get("format"), int):
+            check_version(version, FORMAT_VERSION)
+        values = _checked(entries, _KEYS)
+        custom = {gesture_name(n): _checked(v, _CUSTOM_KEYS) for n, v in values.get("custom", {}).items()}
+        gestures = tuple(gesture_name(gesture) for gesture in values.get("gestures", ()))
+        settings: dict[str, Any] = {"name": path.stem} | {k: values[k] for k in _SETTINGS if k in values}
+        return Protocol(
+            **settings | {"gestures": gestures},
+            table=_gesture_table(gestures, custom),
+            pictures=tuple(
+                (name, str((path.parent / entry["picture"]).resolve()))
+                for name, entry in custom.items()
+                if "picture" in entry
+            ),
+        )
+
+
+def _gesture_table(gestures: Iterable[str], custom: Mapping[str, Mapping[str, Any]]) -> GestureTable:
+    joints, labels = ({n: e[key] for n, e in custom.items() if key in e} for key in ("joint", "label"))
+    table = GestureTable.of([*custom, *gestures], joints, labels)
+    for movement in table.movements:
+        if movement not in STANDARD_MOVEMENTS and movement.name not in custom:
+            raise InputError(
+                f"{movement.name} is not a standard gesture. Mend its spelling, or add a line "
+                f"[custom.{movement.name}] at the end of the file to make it one of your own."
+            )
+    return table
+
+
+def _checked(entries: Mapping[str, Any], keys: Mapping[str, tuple[Any, str]]) -> dict[str, Any]:
+    values = {}
+    for typed, value in entries.items():
+        key = typed.lower()
+        if key not in keys or key in values:
+            close = difflib.get_close_matches(key, keys, 1)
+            advice = f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(keys)}."
+            raise InputError(f"The key {typed!r} is {'repeated' if key in values else 'not known'}. {advice}")
+        kind, wanted = keys[key]
+        try:
+            values[key] = from_plain(kind, value)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{key} is {str(value)[:60]!r}. Make it {wanted}.") from error
+    return values

@@ -1,0 +1,69 @@
+"""What every reader shares: one message for a file that cannot be read, and the checks of size and version."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from edats.core.errors import InputError
+from edats.core.limits import MAX_VALUES
+
+MAX_SMALL_FILE_BYTES = 32 * 2**20
+
+# What parsers raise on damaged input. h5py maps the library's errors onto most of these.
+_DAMAGE = (
+    OSError,
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    ArithmeticError,
+    RuntimeError,
+    EOFError,
+    struct.error,
+    zlib.error,
+)
+
+
+@contextmanager
+def reading(path: Path, what: str) -> Iterator[None]:
+    """Turn any fault in reading `path` into one message that names the file."""
+    try:
+        yield
+    except InputError as error:
+        if type(error) is not InputError or str(error).startswith((str(path), "Cannot open")):
+            raise
+        raise InputError(f"{path}: {error}") from error
+    except MemoryError as error:
+        raise InputError(f"{path}: There is not enough memory to read it. Close other programs.") from error
+    except (FileNotFoundError, PermissionError, IsADirectoryError, NotADirectoryError) as error:
+        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from error
+    except _DAMAGE as error:
+        raise InputError(f"{path}: This {what} is damaged or cut short. Use another copy of it.") from error
+
+
+def read_start(path: Path, size: int) -> bytes:
+    if path.exists() and not path.is_file():  # Reading a pipe or a device might never end.
+        raise InputError("This is not an ordinary file. Choose a file.")
+    with path.open("rb") as file:
+        return file.read(min(size, path.stat().st_size))
+
+
+def read_small_file(path: Path) -> bytes:
+    if path.stat().st_size > MAX_SMALL_FILE_BYTES:
+        raise InputError(f"It is over the limit of {MAX_SMALL_FILE_BYTES >> 20} MB. Choose another file.")
+    return read_start(path, MAX_SMALL_FILE_BYTES)
+
+
+def check_version(version: int, ours: int) -> None:
+    if version > ours:
+        raise InputError(f"This file has format {version}, newer than this program's {ours}. Update edats.")
+
+
+def check_value_count(count: int) -> None:
+    if count > MAX_VALUES:
+        raise InputError(
+            f"It holds, or claims to hold, {count:,} values, and the limit is {MAX_VALUES:,}. "
+            "Split the recording, or use an undamaged copy."
+        )

@@ -1,0 +1,218 @@
+"""The session file: HDF5 that describes itself. docs/files.md gives the layout."""
+
+import io
+import json
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from edats import __version__
+from edats.core.arrays import Ints
+from edats.core.channels import Channel, SignalKind
+from edats.core.errors import InputError
+from edats.core.files import replacing
+from edats.core.gestures import REST, GestureTable, Joint, Movement
+from edats.core.limits import MAX_TAKES
+from edats.core.protocol import Protocol, RestStrategy
+from edats.core.session import Session, Take
+from edats.storage import hdf5
+from edats.storage.plain import from_plain, to_plain
+from edats.storage.reading import check_value_count, check_version, reading
+
+FORMAT_NAME = "edats-session"
+FORMAT_VERSION = 1
+_ABOUT = (
+    "EMG takes. /takes/<GESTURE>_<repetition> is float32 [sample, channel] at rate_hz, unfiltered, in the "
+    "units of /channels. /rest_clusters/<GESTURE> indexes, from 0, the usable rest takes laid end to end."
+)
+_CHANNEL_FIELDS = {"name": str, "kind": SignalKind, "unit": str, "low_rail": float, "high_rail": float}
+_MOVEMENT_FIELDS = {"name": str, "label": str, "joint": Joint, "code": int}
+_TEXT_FIELDS = ("patient_id", "created", "device", "electrode_make")
+
+
+@dataclass(frozen=True)
+class SessionSummary:
+    """What a list of sessions shows. It is read without the samples."""
+
+    path: Path
+    created: str
+    protocol: str  # its name; empty for an import
+    take_counts: dict[str, int]  # usable takes of each gesture
+    channel_count: int
+    rate_hz: float
+    simulated: bool
+    finished: bool  # every take of the protocol is there, or was left out on purpose
+
+
+def save_session(session: Session, path: Path | str) -> None:
+    _check_limits(len(session.takes), sum(take.samples.size for take in session.takes))
+    # Built in memory, because HDF5 does not survive a disk that fills up under it.
+    image = io.BytesIO()
+    # The 1.8 layout has checksums on its metadata, and MATLAB reads it.
+    with h5py.File(image, "w", libver=("v108", "v108")) as file:
+        _write(file, session)
+    with replacing(Path(path)) as temporary:
+        temporary.write_bytes(image.getbuffer())
+
+
+def load_session(path: Path | str) -> Session:
+    with reading(Path(path), "session"), _open(Path(path)) as file:
+        session, datasets = _read_outline(file)
+        with np.errstate(over="ignore"):
+            takes = [replace(take, samples=hdf5.read_numbers(datasets[take.name])) for take in session.takes]
+        session = replace(session, takes=tuple(takes))
+        return replace(session, rest_clusters=_read_clusters(hdf5.member(file, "rest_clusters"), session))
+
+
+def read_summary(path: Path) -> SessionSummary:
+    with reading(path, "session"), _open(path) as file:
+        session, _ = _read_outline(file)
+    protocol, settled = session.protocol, sum(take.usable or take.left_out for take in session.takes)
+    return SessionSummary(
+        path,
+        session.created,
+        protocol.name if protocol else "",
+        dict(Counter(take.gesture for take in session.usable_takes)),
+        len(session.channels),
+        session.rate_hz,
+        session.simulated,
+        finished=protocol is None or settled >= protocol.take_count,
+    )
+
+
+def is_session(path: Path | str) -> bool:
+    """Whether it looks like one. Loading says whether it is sound."""
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(len(hdf5.MAGIC)) == hdf5.MAGIC
+    except OSError:
+        return False
+
+
+def _check_limits(take_count: int, value_count: int) -> None:
+    if take_count > MAX_TAKES:
+        raise InputError(f"There are {take_count:,} takes, and the limit is {MAX_TAKES:,}. Split them up.")
+    check_value_count(value_count)
+
+
+def _write(file: h5py.File, session: Session) -> None:
+    _set(
+        file,
+        format=FORMAT_NAME,
+        format_version=FORMAT_VERSION,
+        about=_ABOUT,
+        program=f"edats {__version__}",
+        rate_hz=float(session.rate_hz),
+        simulated=int(session.simulated),
+        rest_strategy=session.rest_strategy,
+        seed=session.seed,
+        protocol=json.dumps(to_plain(session.protocol)),
+        **{name: getattr(session, name) for name in _TEXT_FIELDS},
+    )
+    _write_columns(file.create_group("channels"), _CHANNEL_FIELDS, session.channels)
+    _write_columns(file.create_group("movements"), _MOVEMENT_FIELDS, session.table.movements)
+    takes, clusters = file.create_group("takes"), file.create_group("rest_clusters")
+    for order, take in enumerate(session.takes):
+        _set(
+            _write_array(takes, take.name, take.samples),
+            gesture=take.gesture,
+            repetition=take.repetition,
+            order=order,
+            cue_sample=take.cue_sample,
+            lost_samples=take.lost_samples,
+            left_out=int(take.left_out),
+        )
+    for gesture, indices in session.rest_clusters.items():
+        _write_array(clusters, gesture, np.asarray(indices, np.int32))
+
+
+def _write_array(group: h5py.Group, name: str, array: Any) -> h5py.Dataset:
+    checksum = {"chunks": array.shape, "fletcher32": True} if array.size else {}
+    return group.create_dataset(name, data=array, **checksum)
+
+
+def _write_columns(group: h5py.Group, columns: Mapping[str, type], rows: Sequence[object]) -> None:
+    if rows:
+        _set(group, **{name: [kind(getattr(row, name)) for row in rows] for name, kind in columns.items()})
+
+
+def _set(node: h5py.HLObject, **attributes: object) -> None:
+    for name, value in attributes.items():
+        array = np.asarray(value)
+        if array.dtype.kind == "U":  # Strings of a fixed length lie inside the checksummed metadata.
+            array = np.char.encode(array, "utf-8", "replace")
+            array = array.astype(h5py.string_dtype("utf-8", max(1, array.itemsize)))
+        node.attrs[name] = array
+
+
+def _open(path: Path) -> h5py.File:
+    if path.is_dir() or (path.is_file() and not is_session(path) and path.suffix != ".h5"):
+        raise InputError("This is not an edats session. Make one from it with `edats import`.")
+    return hdf5.open_file(path)
+
+
+def _read_outline(file: h5py.File) -> tuple[Session, dict[str, h5py.Dataset]]:
+    """The session with empty takes, and where each take's samples are."""
+    if "format" not in file.attrs or hdf5.attribute(file, "format") != FORMAT_NAME:
+        raise InputError(
+            "This HDF5 file is not an edats session. Export its signals as CSV, and import that."
+        )
+    check_version(_get(file, "format_version", int), FORMAT_VERSION)
+    channels = tuple(Channel(*row) for row in _read_columns(hdf5.member(file, "channels"), _CHANNEL_FIELDS))
+    movements = _read_columns(hdf5.member(file, "movements"), _MOVEMENT_FIELDS)
+    group = hdf5.member(file, "takes")
+    _check_limits(len(group), 0)
+    datasets = sorted((hdf5.member(group, name) for name in group), key=lambda d: _get(d, "order", int))
+    _check_limits(len(datasets), sum(math.prod(dataset.shape) for dataset in datasets))
+    takes = tuple(
+        Take(
+            _get(dataset, "gesture", str),
+            _get(dataset, "repetition", int),
+            np.empty((0, len(channels)), np.float32),
+            _get(dataset, "cue_sample", int),
+            _get(dataset, "lost_samples", int),
+            bool(_get(dataset, "left_out", int)),
+        )
+        for dataset in datasets
+    )
+    protocol = json.loads(_get(file, "protocol", str))
+    session = Session(
+        channels,
+        _get(file, "rate_hz", float),
+        GestureTable(tuple(Movement(*row) for row in movements)),
+        takes,
+        None if protocol is None else from_plain(Protocol, protocol),
+        simulated=bool(_get(file, "simulated", int)),
+        rest_strategy=_get(file, "rest_strategy", RestStrategy),
+        seed=_get(file, "seed", int),
+        **{name: _get(file, name, str) for name in _TEXT_FIELDS},
+    )
+    return session, {take.name: dataset for take, dataset in zip(session.takes, datasets, strict=True)}
+
+
+def _get(node: h5py.HLObject, name: str, kind: type) -> Any:
+    return from_plain(kind, hdf5.attribute(node, name))
+
+
+def _read_columns(group: h5py.Group, columns: Mapping[str, type]) -> list[tuple[Any, ...]]:
+    if not group.attrs:
+        return []
+    values = [[from_plain(kind, v) for v in hdf5.attribute(group, name)] for name, kind in columns.items()]
+    return list(zip(*values, strict=True))
+
+
+def _read_clusters(group: h5py.Group, session: Session) -> dict[str, Ints]:
+    pool = sum(len(take.samples) for take in session.takes_of(REST))
+    datasets = {session.table.canonical(gesture): hdf5.member(group, gesture) for gesture in group}
+    check_value_count(sum(math.prod(dataset.shape) for dataset in datasets.values()))
+    clusters = {gesture: hdf5.read_numbers(dataset) for gesture, dataset in datasets.items()}
+    for indices in clusters.values():
+        if indices.dtype.kind != "i" or indices.ndim != 1 or not ((indices >= 0) & (indices < pool)).all():
+            raise ValueError("a rest cluster lies outside the rest takes")
+    return clusters

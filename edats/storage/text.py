@@ -1,0 +1,46 @@
+"""Text as editors and spreadsheets save it."""
+
+import codecs
+import locale
+import sys
+
+from edats.core.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def code_page() -> str:
+    """What Notepad and Excel mean by "ANSI" on this computer, or most likely meant on another."""
+    return locale.getencoding() if sys.platform == "win32" else "cp1252"
+
+
+def find_encoding(start: bytes) -> str | None:
+    """The encoding that these first bytes show; None where it can only be a code page."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Unmarked UTF-16: in mostly Latin text, every other byte is zero.
+    if start[1::2].count(0) > len(start) / 4 > start[::2].count(0):
+        return "utf-16-le"
+    if start[::2].count(0) > len(start) / 4 > start[1::2].count(0):
+        return "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """The text, with any kind of line end as a line feed."""
+    try:
+        text = content.decode(encoding or find_encoding(content) or code_page(), "replace")
+    except (LookupError, UnicodeError) as error:
+        raise InputError(f"{encoding!r} is not a known encoding. Try utf-8, cp1252 or cp1250.") from error
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
