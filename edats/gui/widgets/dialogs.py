@@ -1,0 +1,115 @@
+"""Message boxes, file dialogs, and the frame of our own dialogs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
+
+from edats.core.errors import EdatsError
+from edats.gui.widgets.layout import STRETCH, Item, column, row
+from edats.gui.widgets.panels import Banner
+from edats.gui.widgets.text import button, label, mnemonic_safe
+
+_last_folder: list[Path] = [Path.home()]
+
+
+def _message_box(parent: QWidget | None, kind: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(kind, "edats", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return box
+
+
+def show_error(parent: QWidget | None, message: str) -> None:
+    _message_box(parent, QMessageBox.Icon.Warning, message).exec()
+
+
+def inform(parent: QWidget | None, message: str) -> None:
+    _message_box(parent, QMessageBox.Icon.Information, message).exec()
+
+
+def confirm(parent: QWidget | None, question: str, detail: str, action: str, danger: bool = False) -> bool:
+    """Enter and Escape both answer no."""
+    kind = QMessageBox.Icon.Warning if danger else QMessageBox.Icon.Question
+    box = _message_box(parent, kind, f"{question}\n\n{detail}".strip())
+    yes = box.addButton(mnemonic_safe(action), QMessageBox.ButtonRole.AcceptRole)
+    yes.setProperty("role", "danger" if danger else "primary")
+    box.setDefaultButton(box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole))
+    answers: list[bool] = []
+    yes.clicked.connect(lambda: answers.append(True))
+    box.exec()
+    return bool(answers)
+
+
+@contextmanager
+def reporting(parent: QWidget | None) -> Iterator[None]:
+    """Show a fault that the user can mend, and carry on after the block."""
+    try:
+        yield
+    except (EdatsError, OSError) as error:
+        show_error(parent, str(error))
+
+
+def ask_open_path(parent: QWidget, title: str, name_filter: str = "") -> Path | None:
+    return _remember(QFileDialog.getOpenFileName(parent, title, str(_last_folder[0]), name_filter)[0])
+
+
+def ask_save_path(parent: QWidget, title: str, name: str, name_filter: str = "") -> Path | None:
+    """`name` may hold a patient's ID, so whatever could lead out of the folder is replaced."""
+    harmless = "".join(letter if letter.isalnum() or letter in " -_." else "_" for letter in name).lstrip(".")
+    dialog = QFileDialog(parent, title, str(_last_folder[0] / harmless), name_filter)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(Path(harmless).suffix)  # Added before Qt asks about overwriting, not after.
+    chosen = dialog.selectedFiles()[0] if dialog.exec() else ""
+    dialog.deleteLater()
+    return _remember(chosen)
+
+
+def ask_folder(parent: QWidget, title: str) -> Path | None:
+    return _remember(QFileDialog.getExistingDirectory(parent, title, str(_last_folder[0])))
+
+
+def _remember(chosen: str) -> Path | None:
+    if not chosen:
+        return None
+    _last_folder[0] = Path(chosen).parent
+    return Path(chosen)
+
+
+class FormDialog(QDialog):
+    """A title, content, and one primary button. A fault in `submit` is shown in place, and nothing is lost."""
+
+    def __init__(self, parent: QWidget | None, title: str, action: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.problem = Banner()
+        self.submit_button = button(action, self._submit, "primary")
+        self.submit_button.setDefault(True)
+        self.buttons = row(STRETCH, button("Cancel", self.reject), self.submit_button)
+
+    def set_content(self, *items: Item) -> None:
+        title = label(self.windowTitle(), "title")
+        self.setLayout(column(title, *items, self.problem, self.buttons, spacing=14, margin=20))
+
+    def submit(self) -> None:
+        """Act on what was entered, and `accept` when done."""
+        self.accept()
+
+    def show_problem(self, message: str) -> None:
+        self.problem.show_message(message, "bad")
+
+    @contextmanager
+    def showing_problems(self) -> Iterator[None]:
+        self.problem.hide()
+        try:
+            yield
+        except (EdatsError, OSError) as error:
+            self.show_problem(str(error))
+
+    def _submit(self) -> None:
+        with self.showing_problems():
+            self.submit()

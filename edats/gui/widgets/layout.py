@@ -1,0 +1,84 @@
+"""Rows and columns, written as expressions."""
+
+from typing import TypeAlias, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFormLayout,
+    QHBoxLayout,
+    QLayout,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from edats.gui.widgets.text import label
+
+PAGE_MARGIN = 16
+STRETCH = None
+
+Item: TypeAlias = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+_Box = TypeVar("_Box", bound=QBoxLayout)
+
+
+def row(*items: Item, spacing: int = 8, margin: int = 0) -> QHBoxLayout:
+    return _filled(QHBoxLayout(), items, spacing, margin)
+
+
+def column(*items: Item, spacing: int = 8, margin: int = 0) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), items, spacing, margin)
+
+
+def _filled(box: _Box, items: tuple[Item, ...], spacing: int, margin: int) -> _Box:
+    box.setSpacing(spacing)
+    box.setContentsMargins(margin, margin, margin, margin)
+    for item in items:
+        part, stretch = item if isinstance(item, tuple) else (item, 0)
+        if part is None:
+            box.addStretch(1)
+        elif isinstance(part, QLayout):
+            box.addLayout(part, stretch)
+        else:
+            box.addWidget(part, stretch)
+    return box
+
+
+def form(*fields: tuple[str, QWidget | QLayout]) -> QFormLayout:
+    result = QFormLayout()
+    result.setContentsMargins(0, 0, 0, 0)
+    result.setHorizontalSpacing(16)
+    result.setVerticalSpacing(8)
+    result.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for name, field in fields:
+        if isinstance(field, QWidget):
+            field.setAccessibleName(name)
+        result.addRow(label(name, "muted"), field)
+    return result
+
+
+def boxed(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setProperty("role", "clear")
+    widget.setLayout(layout)
+    return widget
+
+
+def scrolling(content: QWidget | QLayout) -> QScrollArea:
+    """Scrolls only where the content cannot shrink to fit."""
+    area = QScrollArea()
+    area.setWidgetResizable(True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.viewport().setProperty("role", "clear")
+    area.setWidget(boxed(content if isinstance(content, QLayout) else column(content)))
+    return area
+
+
+def clear(layout: QLayout) -> None:
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+        elif inner := item.layout():
+            clear(inner)
+            inner.deleteLater()

@@ -1,0 +1,112 @@
+"""Cards, banners, folds and the screen that says what to do next."""
+
+from collections.abc import Callable
+from typing import Literal, TypeAlias
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QFrame, QPushButton, QWidget
+
+from edats.core.resources import resource_path
+from edats.gui.widgets.layout import PAGE_MARGIN, STRETCH, Item, column, row
+from edats.gui.widgets.text import button, label, mnemonic_safe, set_role
+
+Tone: TypeAlias = Literal["info", "good", "warn", "bad"]
+Action: TypeAlias = Callable[[], object] | None
+
+_MARKS = {"info": "", "good": "✓", "warn": "!", "bad": "✕"}  # Colour never carries meaning alone.
+
+
+def icon(name: str) -> QIcon:
+    return QIcon(str(resource_path("icons", f"{name}.svg")))
+
+
+class Card(QFrame):
+    def __init__(self, title: str = "", *items: Item) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.title = label(title, "heading")
+        self.header = row(self.title, STRETCH)
+        self.body = column(*([self.header] if title else []), *items, spacing=10, margin=14)
+        self.setLayout(self.body)
+
+
+class _ActionButton(QPushButton):
+    """A button whose words and action change with the message beside it."""
+
+    def __init__(self, role: str = "") -> None:
+        super().__init__()
+        self.setProperty("role", role)
+        self.setAutoDefault(False)
+        self._action: Action = None
+        self.clicked.connect(self._act)
+
+    def offer(self, text: str, action: Action) -> None:
+        self._action = action
+        self.setText(mnemonic_safe(text))
+        self.setVisible(bool(text))
+
+    def _act(self) -> None:
+        if self._action:
+            self._action()
+
+
+class Banner(QFrame):
+    """One message in its place on the screen, with at most one thing to do about it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._mark = label(role="heading")
+        self._message = label(wrap=True)
+        self.button = _ActionButton()
+        layout = row(self._mark, (self._message, 1), self.button, spacing=10)
+        layout.setContentsMargins(12, 8, 12, 8)
+        self.setLayout(layout)
+        self.hide()
+
+    @property
+    def text(self) -> str:
+        return "" if self.isHidden() else self._message.text()
+
+    def show_message(
+        self, text: str, tone: Tone = "info", action: str = "", on_action: Action = None
+    ) -> None:
+        set_role(self, f"banner-{tone}")
+        self._mark.setText(_MARKS[tone])
+        self._mark.setVisible(bool(_MARKS[tone]))
+        self._message.setText(text)
+        self.button.offer(action, on_action)
+        self.setVisible(bool(text))
+
+
+class EmptyState(QWidget):
+    def __init__(self, title: str = "", text: str = "", action: str = "", on_action: Action = None) -> None:
+        super().__init__()
+        self.title = label(role="title", wrap=True)
+        self.detail = label(role="muted", wrap=True)
+        self.button = _ActionButton("primary")
+        for words in (self.title, self.detail):
+            words.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        middle = column(self.title, self.detail, row(STRETCH, self.button, STRETCH), spacing=14)
+        self.setLayout(column(STRETCH, row(STRETCH, (middle, 3), STRETCH), STRETCH, margin=PAGE_MARGIN))
+        self.set_message(title, text, action, on_action)
+
+    def set_message(self, title: str, text: str, action: str = "", on_action: Action = None) -> None:
+        self.title.setText(title)
+        self.detail.setText(text)
+        self.button.offer(action, on_action)
+
+
+class Fold(QWidget):
+    """Keeps what few people need out of the way."""
+
+    def __init__(self, title: str, content: QWidget) -> None:
+        super().__init__()
+        self._content = content
+        self.toggle = button(title, lambda: self.set_open(content.isHidden()), "link")
+        self.setLayout(column(row(self.toggle, STRETCH), content, spacing=6))
+        self.set_open(False)
+
+    def set_open(self, is_open: bool) -> None:
+        self._content.setVisible(is_open)
+        self.toggle.setIcon(icon("down" if is_open else "right"))
