@@ -1,0 +1,14 @@
+/* The model that `edats export --format c` wrote into ed_image.c. */
+#ifndef ED_IMAGE_H
+#define ED_IMAGE_H
+
+#include "ed_reader.h"
+
+extern const ed_word ed_image[];
+extern const uint32_t ed_image_bytes;
+
+/* Exactly as much working memory as that model needs. */
+extern ed_word ed_image_arena[];
+extern const uint32_t ed_image_arena_bytes;
+
+#endif

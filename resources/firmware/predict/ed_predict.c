@@ -1,0 +1,62 @@
+/* Reads a CSV of samples on standard input, and prints the model's decisions as `edats predict` does. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "ed_csv.h"
+#include "ed_decoder.h"
+#include "ed_image.h"
+
+static void print_gesture(const ed_model *model, uint32_t code)
+{
+    const char *separator = "";
+    if (code == 0)
+        fputs("REST", stdout);
+    for (uint32_t i = 0; i < model->table.count; i++)
+        if (code >> model->table.bits[i] & 1) {
+            uint32_t size;
+            const char *name = ed_movement_name(model, i, &size);
+            printf("%s%.*s", separator, (int)size, name);
+            separator = "+";
+        }
+}
+
+static void print_decision(const ed_model *model, unsigned long sample, const ed_decision *decision)
+{
+    float fastest = 0.0f;
+    for (uint32_t joint = 0; joint < ED_JOINTS; joint++)
+        if (decision->speeds[joint] > fastest)
+            fastest = decision->speeds[joint];
+    printf("%lu,", sample);
+    print_gesture(model, decision->code);
+    printf(",%.3f,", (double)fastest);
+    if (decision->fault.kind != ED_FAULT_NONE)
+        printf("%lu", (unsigned long)decision->fault.channel);
+    putchar('\n');
+}
+
+static int fail(const char *message)
+{
+    fprintf(stderr, "%s\n", message);
+    return EXIT_FAILURE;
+}
+
+int main(void)
+{
+    ed_model model;
+    ed_decoder decoder;
+    ed_decision decision;
+    ed_csv csv = {0, 0};
+    float sample[ED_MAX_CHANNELS];
+    if (ed_model_open(&model, ed_image, ed_image_bytes) != ED_MODEL_OK ||
+        !ed_decoder_start(&decoder, &model, ed_image_arena, ed_image_arena_bytes))
+        return fail("The model in ed_image.c does not pass its checks. Export it again.");
+    while (ed_csv_read(&csv, sample, model.channel_count)) {
+        if (csv.samples == 1)
+            puts("sample,gesture,speed,dead_electrode");
+        if (ed_decoder_push(&decoder, sample, &decision))
+            print_decision(&model, csv.samples - 1, &decision);
+    }
+    if (csv.samples == 0)
+        return fail("Standard input has no samples. Give a CSV with a column for each electrode.");
+    return fflush(stdout) == 0 && !ferror(stdout) ? EXIT_SUCCESS : fail("Cannot write the decisions.");
+}

@@ -1,0 +1,85 @@
+/* Stages that keep the vector's width. */
+#include <math.h>
+
+#include "ed_stages.h"
+#include "ed_vectors.h"
+
+enum function { SIGMOID, TANH, RELU, COSINE, CLIP, SOFTMAX, WINNER };
+
+void ed_scale(ed_stage *stage)
+{
+    const float *offset = ed_read_floats(stage->fields, stage->inputs);
+    const float *gain = ed_read_floats(stage->fields, stage->inputs);
+    float *output = ed_stage_output(stage, stage->inputs);
+    for (uint32_t i = 0; output && i < stage->inputs; i++)
+        output[i] = (stage->input[i] - offset[i]) * gain[i];
+}
+
+void ed_log(ed_stage *stage)
+{
+    const float *floors = ed_read_floats(stage->fields, stage->inputs);
+    float *output = ed_stage_output(stage, stage->inputs);
+    for (uint32_t i = 0; floors && i < stage->inputs; i++)
+        if (output)
+            output[i] = logf(ed_at_least(stage->input[i], 0.0f) + floors[i]);
+        else
+            ed_require(stage->fields, floors[i] > 0.0f);
+}
+
+/* The first NaN, or else the first of the largest. */
+static uint32_t find_largest(const float *x, uint32_t count)
+{
+    uint32_t best = 0;
+    for (uint32_t i = 1; i < count && !isnan(x[best]); i++)
+        if (!(x[i] <= x[best]))
+            best = i;
+    return best;
+}
+
+static void softmax(float *output, const float *x, uint32_t count)
+{
+    float largest = x[find_largest(x, count)], sum = 0.0f;
+    for (uint32_t i = 0; i < count; i++)
+        sum += output[i] = expf(x[i] - largest);
+    for (uint32_t i = 0; i < count; i++)
+        output[i] /= sum;
+}
+
+static void winner(float *output, const float *x, uint32_t count)
+{
+    uint32_t best = find_largest(x, count);
+    for (uint32_t i = 0; i < count; i++)
+        output[i] = 0.0f;
+    output[best] = isfinite(x[best]) ? 1.0f : NAN;
+}
+
+static float activate(uint32_t function, float x)
+{
+    switch (function) {
+    case SIGMOID:
+        return 1.0f / (1.0f + expf(-ed_at_least(x, -80.0f)));
+    case TANH:
+        return tanhf(x);
+    case RELU:
+        return ed_at_least(x, 0.0f);
+    case COSINE:
+        return cosf(x);
+    default:
+        return ed_clip(x);
+    }
+}
+
+void ed_activation(ed_stage *stage)
+{
+    uint32_t function = ed_read_number(stage->fields, SIGMOID, WINNER);
+    float *output = ed_stage_output(stage, stage->inputs);
+    if (!output)
+        return;
+    if (function == SOFTMAX)
+        softmax(output, stage->input, stage->inputs);
+    else if (function == WINNER)
+        winner(output, stage->input, stage->inputs);
+    else
+        for (uint32_t i = 0; i < stage->inputs; i++)
+            output[i] = activate(function, stage->input[i]);
+}
