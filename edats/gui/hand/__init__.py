@@ -1,0 +1,1 @@
+"""The articulated hand and arm: grips, skeleton, viewpoints, and their painting."""

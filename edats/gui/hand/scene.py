@@ -1,0 +1,131 @@
+"""Everything that one picture of the hand shows, and its painting."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter
+
+from edats.core.arrays import Floats
+from edats.core.gestures import REST, movement_names
+from edats.core.patient import Side
+from edats.gui.hand.arrows import HINTS, arrow_paths, paint_arrow
+from edats.gui.hand.camera import Camera, Viewpoint
+from edats.gui.hand.flesh import FIGURE_EXTENT
+from edats.gui.hand.framing import FOREARM_SHOWN_CM, Framing, viewpoint_for
+from edats.gui.hand.shading import GREY, SKIN, paint_arm
+from edats.gui.hand.skeleton import pose
+from edats.gui.polygons import polygon
+from edats.gui.theme import colours
+from edats.workflows.posture import Posture
+
+_TARGET_OPACITY = 0.7
+_FAR = 8000  # pixels: past the edge of any screen
+
+
+@dataclass(frozen=True)
+class Scene:
+    side: Side = Side.RIGHT
+    framing: Framing = Framing.HAND
+    viewpoint: Viewpoint = field(default_factory=lambda: viewpoint_for(())[1])
+    posture: Posture = field(default_factory=Posture)
+    target: Posture | None = None  # the grey hand
+    gesture: str = REST  # whose arrows are drawn
+    hinted: bool = False  # with words under the hand
+    picture: QImage | None = None  # in the place of all the rest
+
+
+def render_scene(scene: Scene, size: QSize, pixel_ratio: float) -> QImage:
+    """On a clear ground, in device pixels."""
+    width, height = max(1, round(size.width() * pixel_ratio)), max(1, round(size.height() * pixel_ratio))
+    image = _clear_image(width, height)
+    with QPainter(image) as painter:
+        if scene.picture:
+            _paint_picture(painter, scene.picture, width, height)
+        else:
+            hint = " · ".join(HINTS[name] for name in movement_names(scene.gesture) if name in HINTS)
+            strip = round(max(22 * pixel_ratio, 0.085 * height)) if scene.hinted else 0
+            _paint_hands(painter, scene, width, max(1, height - strip))
+            if strip:
+                _paint_hint(painter, hint, QRectF(0, height - strip, width, strip))
+    image.setDevicePixelRatio(pixel_ratio)
+    return image
+
+
+def _clear_image(width: int, height: int) -> QImage:
+    image = QImage(width, height, QImage.Format.Format_ARGB32_Premultiplied)
+    image.fill(Qt.GlobalColor.transparent)
+    return image
+
+
+def _paint_picture(painter: QPainter, picture: QImage, width: int, height: int) -> None:
+    fitted = picture.size().scaled(width, height, Qt.AspectRatioMode.KeepAspectRatio)
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+    left, top = (width - fitted.width()) / 2, (height - fitted.height()) / 2
+    painter.drawImage(QRectF(left, top, fitted.width(), fitted.height()), picture)
+
+
+def _paint_hands(painter: QPainter, scene: Scene, width: int, height: int) -> None:
+    camera = Camera(scene.viewpoint, width, height, scene.side == Side.LEFT)
+    standing = scene.framing == Framing.BODY
+    skeleton = pose(scene.posture, standing)
+    painter.setClipRect(0, 0, width, height)
+    paint_arm(painter, camera, skeleton, scene.framing, SKIN)
+    if scene.target is not None:
+        levels = tuple(sorted(scene.target.levels.items()))
+        painter.setOpacity(_TARGET_OPACITY)
+        painter.drawImage(0, 0, _grey_hand(levels, scene.side, scene.framing, scene.viewpoint, width, height))
+        painter.setOpacity(1)
+    if scene.framing == Framing.HAND:
+        cuff = [(6 - FOREARM_SHOWN_CM, 0, 0), (-FOREARM_SHOWN_CM, 0, 0)]
+        _fade_out(painter, camera.project(skeleton.wrist.place(cuff)))
+    elif standing:
+        knees = camera.project(FIGURE_EXTENT[-1])[1]
+        _fade_out(
+            painter, np.array([(0, knees - 10 * camera.scale), (0, min(height, knees + 4 * camera.scale))])
+        )
+    for path in arrow_paths(movement_names(scene.gesture), scene.posture, skeleton, standing):
+        paint_arrow(painter, camera, path, 0.02 * min(height, 0.8 * width))
+    painter.setClipping(False)
+
+
+@lru_cache(maxsize=2)  # for the tab and for the patient's monitor
+def _grey_hand(
+    levels: tuple[tuple[str, float], ...],
+    side: Side,
+    framing: Framing,
+    viewpoint: Viewpoint,
+    width: int,
+    height: int,
+) -> QImage:
+    image = _clear_image(width, height)
+    camera = Camera(viewpoint, width, height, side == Side.LEFT)
+    with QPainter(image) as painter:
+        skeleton = pose(Posture(dict(levels)), framing == Framing.BODY)
+        paint_arm(painter, camera, skeleton, framing, GREY)
+        if framing == Framing.HAND:  # The two hands share a forearm.
+            _fade_out(painter, camera.project(skeleton.wrist.place([(0.5, 0, 0), (-3, 0, 0)])))
+    return image
+
+
+def _fade_out(painter: QPainter, ends: Floats) -> None:
+    """Erase what is painted: not at all at the first point, and wholly from the second on."""
+    gradient = QLinearGradient(*ends.ravel().tolist())
+    gradient.setColorAt(0, QColor(0, 0, 0, 0))
+    gradient.setColorAt(1, QColor(0, 0, 0))
+    painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationOut)
+    along = (ends[1] - ends[0]) * _FAR / max(1.0, float(np.hypot(*(ends[1] - ends[0]))))
+    across = along[::-1] * (1, -1)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(gradient)
+    painter.drawPolygon(polygon(ends[0] + np.array([across, across + along, along - across, -across])))
+    painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
+
+
+def _paint_hint(painter: QPainter, hint: str, strip: QRectF) -> None:
+    font = painter.font()
+    font.setPixelSize(max(1, round(min(0.62 * strip.height(), 1.7 * strip.width() / max(1, len(hint))))))
+    painter.setFont(font)
+    painter.setPen(QColor(colours().muted))
+    painter.drawText(strip, Qt.AlignmentFlag.AlignCenter, hint)
