@@ -1,0 +1,23 @@
+"""Every algorithm. A new one is a module and a line here. The first is the default."""
+
+from edats.core.errors import InputError
+from edats.learning.algorithms import ann, lda, nlr, rls, svm
+from edats.learning.fitting import Algorithm
+
+ALGORITHMS: dict[str, Algorithm] = {
+    algorithm.name: algorithm
+    for algorithm in (
+        lda.ALGORITHM,
+        nlr.ALGORITHM,
+        rls.ALGORITHM,
+        svm.ALGORITHM,
+        ann.ALGORITHM,
+    )
+}
+DEFAULT_ALGORITHM = next(iter(ALGORITHMS))
+
+
+def find_algorithm(name: str) -> Algorithm:
+    if name not in ALGORITHMS:
+        raise InputError(f"There is no algorithm {name!r}. Choose one of: {', '.join(ALGORITHMS)}.")
+    return ALGORITHMS[name]

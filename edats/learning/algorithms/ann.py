@@ -1,0 +1,68 @@
+"""A network of logistic units on single samples, with an output for each movement.
+
+Rest is an example of no movement here, so that the network can answer rest.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from edats.core.arrays import Bools, Floats
+from edats.core.progress import Progress
+from edats.decoding.stages.elementwise import Scale
+from edats.learning import edats_method
+from edats.learning.edats_method import REST_OPTION, Learned
+from edats.learning.estimators import fit_network, network_stages
+from edats.learning.fitting import Algorithm, Fit
+from edats.learning.layouts import one_vs_all
+from edats.learning.options import Option, Options
+from edats.learning.training_set import TrainingSet
+
+_SIZES = ((1, 8), (1, 20), (2, 20))  # layers, units
+_MOST_ROWS = 1_500
+_ROUNDS = 3
+_WEIGHT_DECAY = 0.1
+_INPUT_GAIN = 5.0  # Range-scaled inputs are too small to bend a logistic unit at its starting weights.
+
+
+def fit(data: TrainingSet, options: Options, progress: Progress) -> Fit:
+    count = len(data.electrodes)
+    gain = Scale(np.zeros(count), np.full(count, _INPUT_GAIN))
+
+    def learn(inputs: Floats, targets: Bools, setting: Mapping[str, Any], progress: Progress) -> Learned:
+        kept = edats_method.balanced_draw(targets, _MOST_ROWS, data.seed)
+        outputs = targets.shape[1]
+        network = fit_network(
+            gain.apply(inputs[kept]),
+            (targets[kept] if outputs > 1 else targets[kept, 0]).astype(np.int64),
+            [setting["units"]] * setting["layers"],
+            _ROUNDS,
+            progress,
+            activation="logistic",
+            alpha=_WEIGHT_DECAY,
+            random_state=data.seed % 2**32,
+        )
+        return Learned(
+            (gain, *network_stages(network)), lambda x: network.predict_proba(gain.apply(x))[:, -outputs:]
+        )
+
+    sizes = dict.fromkeys((options["layers"] or deep, options["units"] or wide) for deep, wide in _SIZES)
+    settings = [{"layers": layers, "units": units} for layers, units in sizes]
+    front_end = edats_method.sample_front_end(data)
+    return edats_method.fit_edats(
+        data, options, progress, front_end, one_vs_all(data), learn, settings, rest_as_itself=True
+    )
+
+
+ALGORITHM = Algorithm(
+    "ann",
+    "ANN",
+    "A small network of logistic units on single samples.",
+    fit,
+    (
+        Option("layers", "Hidden layers", None, low=1, high=10, whole=True),
+        Option("units", "Units in a layer", None, low=1, high=30, whole=True),
+        REST_OPTION,
+    ),
+)

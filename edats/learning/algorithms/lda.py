@@ -1,0 +1,47 @@
+"""Linear discriminant analysis on windows, with a pooled covariance."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from edats.core.arrays import Bools, Floats
+from edats.core.progress import Progress
+from edats.decoding.stages.elementwise import Activation, Function
+from edats.dsp.features import Feature
+from edats.learning import edats_method
+from edats.learning.edats_method import REST_OPTION, Learned
+from edats.learning.estimators import linear_stage, quietly
+from edats.learning.fitting import Algorithm, Fit
+from edats.learning.layouts import multi_class
+from edats.learning.options import Options
+from edats.learning.training_set import TrainingSet
+
+FEATURES = (
+    Feature.MEAN_ABSOLUTE_VALUE,
+    Feature.ROOT_MEAN_SQUARE,
+    Feature.SLOPE_SIGN_CHANGES,
+    Feature.WAVEFORM_LENGTH,
+    Feature.VARIANCE,
+)
+# On an envelope MAV and RMS are all but equal, which would give weights too large for 32 bits.
+_SHRINKAGE = 1e-3
+
+
+def learn(inputs: Floats, targets: Bools, setting: Mapping[str, Any], progress: Progress) -> Learned:
+    from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+    with quietly():
+        model = LinearDiscriminantAnalysis("lsqr", _SHRINKAGE).fit(inputs, targets.argmax(axis=1))
+    return Learned((linear_stage(model), Activation(Function.SOFTMAX)), model.predict_proba)
+
+
+def fit(data: TrainingSet, options: Options, progress: Progress) -> Fit:
+    alone = len(data.gestures) == 1
+    front_end, layout = edats_method.window_front_end(data, FEATURES), multi_class(data, with_rest=alone)
+    return edats_method.fit_edats(
+        data, options, progress, front_end, layout, learn, [{}], rest_as_itself=alone, tuned=False
+    )
+
+
+ALGORITHM = Algorithm(
+    "lda", "LDA", "A linear discriminant on 250 ms windows: small, and quick to train.", fit, (REST_OPTION,)
+)

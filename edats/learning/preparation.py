@@ -1,0 +1,159 @@
+"""Checking that sessions can be trained on, and saying what to do where they cannot."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from edats.core.channels import electrode_name
+from edats.core.errors import InputError, TrainingError
+from edats.core.gestures import REST, GestureTable, movement_names
+from edats.core.session import Session, Take
+from edats.decoding.guard import LARGEST_SAMPLE
+from edats.decoding.model import RATE_TOLERANCE
+from edats.learning.options import AUTOMATIC
+from edats.learning.training_set import TrainingSet
+
+SHORTEST_TAKE_SECONDS = 0.4
+
+
+def prepare(
+    session: Session,
+    previous: Session | None = None,
+    *,
+    without: Iterable[int] = (),
+    mains: str = AUTOMATIC,
+    seed: int | None = None,
+) -> tuple[TrainingSet, list[str]]:
+    """The training set, and a note for each thing that was left out of it."""
+    electrodes = _electrodes_in_use(len(session.channels), set(without))
+    _check_gestures(session)
+    _check_takes(session, session.usable_takes, electrodes, "Take")
+    _check_electrodes(session, electrodes)
+    takes, notes = _without_copies(session.usable_takes)
+    notes += [
+        f"Take {take.name} has a gap and was not used. Record it again."
+        for take in session.takes
+        if take.lost_samples and not take.left_out
+    ]
+    moved = {name for gesture in session.gestures for name in movement_names(gesture)}
+    table = GestureTable(tuple(movement for movement in session.table.movements if movement.name in moved))
+    today = replace(session, takes=takes, table=table, rest_clusters={})
+    earlier: tuple[Take, ...] = ()
+    if previous:
+        _check_match(today, previous)
+        earlier, dropped = _earlier_takes(today, previous)
+        _check_takes(previous, earlier, electrodes, "The previous session's take")
+        notes += [f"{label} was not recorded today, so the model is without it." for label in dropped]
+    return TrainingSet(today, earlier, electrodes, mains, session.seed if seed is None else seed), notes
+
+
+def fingerprint(session: Session) -> str:
+    """Names a session's usable takes, whatever file they are in."""
+    digest = hashlib.sha256()
+    for take in session.usable_takes:
+        digest.update(take.name.encode() + _digest(take))
+    return digest.hexdigest()[:16]
+
+
+def _digest(take: Take) -> bytes:
+    return hashlib.sha256(take.samples.tobytes()).digest()
+
+
+def _electrodes_in_use(count: int, without: set[int]) -> tuple[int, ...]:
+    if unknown := without - set(range(count)):
+        raise InputError(f"There is no electrode {min(unknown) + 1}. This session has 1 to {count}.")
+    if len(without) == count:
+        raise InputError("Every electrode is left out. Keep at least one.")
+    return tuple(index for index in range(count) if index not in without)
+
+
+def _check_gestures(session: Session) -> None:
+    if not session.takes_of(REST):
+        raise TrainingError("The session has no usable take of rest. Record rest, or import it as REST_1.")
+    wanted = session.protocol.gestures if session.protocol else ()
+    if missing := [session.table.label(gesture) for gesture in wanted if gesture not in session.gestures]:
+        raise TrainingError(
+            f"The session has no usable take of {', '.join(missing)}, which its protocol asks for. "
+            "Record the missing takes, or use a protocol without them."
+        )
+    if not session.gestures:
+        raise TrainingError("The session has only rest. Record at least one gesture.")
+
+
+def _check_takes(session: Session, takes: Sequence[Take], electrodes: tuple[int, ...], called: str) -> None:
+    for take in takes:
+        if (seconds := len(take.samples) / session.rate_hz) < SHORTEST_TAKE_SECONDS:
+            raise TrainingError(
+                f"{called} {take.name} lasts {seconds:.2g} s, and training needs {SHORTEST_TAKE_SECONDS} s. "
+                "Record it again or leave it out, and check the sampling rate."
+            )
+        sound = np.abs(take.samples).max(axis=0) <= LARGEST_SAMPLE
+        if faulty := [index for index in electrodes if not sound[index]]:
+            raise TrainingError(
+                f"{called} {take.name} has a value that is not a number (NaN) on "
+                f"{electrode_name(faulty[0]).lower()}. Record it again, leave it out, or train without "
+                f"that electrode (--without {faulty[0] + 1})."
+            )
+
+
+def _check_electrodes(session: Session, electrodes: tuple[int, ...]) -> None:
+    """A model that uses an electrode which never changed would be stopped for ever."""
+    lows = np.min([take.samples.min(axis=0) for take in session.usable_takes], axis=0)
+    highs = np.max([take.samples.max(axis=0) for take in session.usable_takes], axis=0)
+    if flat := [index for index in electrodes if lows[index] == highs[index]]:
+        raise TrainingError(
+            f"{electrode_name(flat[0])} is flat in every take. Check its contact and record again, or "
+            f"train without it ({' '.join(f'--without {index + 1}' for index in flat)})."
+        )
+
+
+def _without_copies(takes: Sequence[Take]) -> tuple[tuple[Take, ...], list[str]]:
+    """A copy in the fit would make its held-out original look well recognised."""
+    originals: dict[tuple[str, bytes], Take] = {}
+    notes = []
+    for take in takes:
+        if (original := originals.setdefault((take.gesture, _digest(take)), take)) is not take:
+            notes.append(f"Take {take.name} is a copy of {original.name} and was not used.")
+    return tuple(originals.values()), notes
+
+
+def _check_match(today: Session, previous: Session) -> None:
+    fault = ""
+    if len(previous.channels) != len(today.channels):
+        fault = f"has {len(previous.channels)} electrodes, and today's has {len(today.channels)}"
+    elif abs(previous.rate_hz / today.rate_hz - 1) > RATE_TOLERANCE:
+        fault = f"is at {previous.rate_hz:g} Hz, and today's is at {today.rate_hz:g} Hz"
+    elif len({s.patient_id.casefold() for s in (today, previous) if s.patient_id}) > 1:
+        fault = f"is of patient {previous.patient_id}, and today's is of {today.patient_id}"
+    elif previous.simulated and not today.simulated:
+        fault = "is simulated, and today's is real"
+    elif {_digest(take) for take in previous.usable_takes} >= {_digest(take) for take in today.takes}:
+        fault = "already holds today's takes"
+    else:
+        for index, (old, new) in enumerate(zip(previous.channels, today.channels, strict=True)):
+            name = electrode_name(index).lower()
+            if old.kind != new.kind:
+                fault = fault or f"has {name} as {old.kind}, and today it is {new.kind}"
+            elif old.unit and new.unit and old.unit != new.unit:
+                fault = fault or f"has {name} in {old.unit}, and today it is in {new.unit}"
+    if fault:
+        raise TrainingError(f"The previous session {fault}. Choose another, or train on today's alone.")
+
+
+def _earlier_takes(today: Session, previous: Session) -> tuple[tuple[Take, ...], list[str]]:
+    """The earlier takes of today's gestures under today's names, and the labels of its other gestures."""
+    names = {frozenset(movement_names(gesture)): gesture for gesture in (REST, *today.gestures)}
+    renamed = {g: names.get(frozenset(movement_names(g))) for g in (REST, *previous.gestures)}
+    if not any(renamed[gesture] for gesture in previous.gestures):
+        raise TrainingError(
+            "The previous session has none of today's gestures. Choose another, or train on today's alone."
+        )
+    seen = {_digest(take) for take in today.takes}
+    takes = tuple(
+        replace(take, gesture=gesture)
+        for take in previous.usable_takes
+        if (gesture := renamed[take.gesture]) and _digest(take) not in seen
+    )
+    return takes, [previous.table.label(gesture) for gesture, name in renamed.items() if not name]

@@ -1,0 +1,71 @@
+"""What training hands back."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from edats.decoding.image import encode_image
+from edats.decoding.model import Model
+from edats.learning.scores import Figures, Grade, Score, count_parameters
+from edats.learning.split import Split
+
+NO_SCORE = (
+    "With one repetition of each gesture there is no held-out score, so nothing here says how good this "
+    "model is. Try it live before relying on it."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingResult:
+    model: Model
+    score: Score | None  # on held-out repetitions
+    figures: Figures | None  # on the TS of the E-DATS split, where the algorithm uses that
+    split: Split | None
+    chosen: Mapping[str, Any]  # the settings that the algorithm tuned
+    previous_score: Score | None  # in a refresh, the old model on today's takes
+    notes: tuple[str, ...]
+    seconds: float
+
+    @property
+    def size_bytes(self) -> int:
+        """On a controller."""
+        return len(encode_image(self.model))
+
+    @property
+    def parameter_count(self) -> int:
+        return count_parameters(self.model.program)
+
+    @property
+    def verdict(self) -> str:
+        return self.score.verdict(self.model.program.table) if self.score else NO_SCORE
+
+    @property
+    def previous_verdict(self) -> str:
+        if not (score := self.previous_score):
+            return ""
+        need = (
+            "It still fits, so a refresh was not needed."
+            if score.grade == Grade.GOOD
+            else "A refresh was due."
+        )
+        return (
+            f"On today's takes the old model was right {int(score.accuracy)}% of the time and made a wrong "
+            f"movement {score.wrong:.1f}% of the time. {need}"
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "model_id": self.model.model_id,
+            "algorithm": self.model.card.algorithm,
+            "simulated": bool(self.model.card.simulated),
+            "verdict": self.verdict,
+            "score": self.score and self.score.to_json(),
+            "previous_score": self.previous_score and self.previous_score.to_json(),
+            "figures": self.figures and asdict(self.figures),
+            "split": self.split and asdict(self.split),
+            "chosen": dict(self.chosen),
+            "mains_hz": self.model.card.training["mains_hz"],
+            "size_bytes": self.size_bytes,
+            "parameter_count": self.parameter_count,
+            "notes": list(self.notes),
+        }

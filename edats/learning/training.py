@@ -1,0 +1,194 @@
+"""From a session to a scored model."""
+
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from edats.core.errors import EdatsError, ModelError, TrainingError
+from edats.core.progress import Progress, no_progress
+from edats.core.session import Session
+from edats.decoding.commands import CommandStream
+from edats.decoding.control import Control
+from edats.decoding.model import Card, Model, Program
+from edats.decoding.stages.base import start_chain
+from edats.learning.algorithms import DEFAULT_ALGORITHM, find_algorithm
+from edats.learning.assembly import build_program, gesture_shapes
+from edats.learning.fitting import SLOT_BYTES, Algorithm, Fit
+from edats.learning.guard_limits import guard_notes
+from edats.learning.held_out import held_out_score, score_on_session
+from edats.learning.options import COMMON_OPTIONS, Options, Value, resolve_options
+from edats.learning.preparation import fingerprint, prepare
+from edats.learning.results import TrainingResult
+from edats.learning.scores import Figures, Score, count_parameters, edats_figures
+from edats.learning.training_set import TrainingSet
+
+# These are fitted to the takes. In a new score each fold keeps its own, unless a therapist set them.
+_FITTED_CONTROLS = ("thresholds", "low_threshold", "strong_effort", "vote_length", "vote_percent")
+_TEST_ROWS_AT_ONCE = 4096
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How a model is trained."""
+
+    algorithm: str
+    options: Mapping[str, Value]
+    without: tuple[int, ...] = ()
+
+    def set_up(
+        self, session: Session, previous: Session | None = None
+    ) -> tuple[Algorithm, Options, TrainingSet, list[str]]:
+        """Check everything before the slow work. The last item is the notes on what was left out."""
+        algorithm = find_algorithm(self.algorithm)
+        options: Options = resolve_options((*algorithm.options, *COMMON_OPTIONS), self.options)
+        data, notes = prepare(
+            session, previous, without=self.without, mains=options["mains"], seed=options["seed"]
+        )
+        return algorithm, options, data, notes
+
+
+def train(
+    session: Session,
+    algorithm: str = DEFAULT_ALGORITHM,
+    previous: Session | None = None,
+    *,
+    options: Mapping[str, Value] | None = None,
+    without: Iterable[int] = (),
+    previous_model: Model | None = None,
+    progress: Progress = no_progress,
+) -> TrainingResult:
+    """Score on held-out repetitions, then fit on them all.
+
+    `without` counts channels from 0. In a refresh `previous_model` is scored on today's takes; if there
+    is none, one is fitted on `previous` for that.
+    """
+    began = time.perf_counter()
+    recipe = Recipe(algorithm, options or {}, tuple(sorted(set(without))))
+    method, settings, data, notes = recipe.set_up(session, previous)
+    score = held_out_score(data, method, settings, _step(progress, 0, 0.7, "Testing on held-out repetitions"))
+    fit = method.fit(data, settings, _step(progress, 0.7, 0.85, "Fitting on all repetitions"))
+    program = build_program(data, fit)
+    figures = split_figures(program, fit, _step(progress, 0.85, 0.9, "Fitting on all repetitions"))
+    previous_score = None
+    if previous or previous_model:
+        step = _step(progress, 0.9, 0.97, "Testing the old model on today's takes")
+        previous_score = _score_old_model(recipe, session, previous, previous_model, notes, step)
+    progress(0.97, "Finishing the model")
+    card = Card(
+        algorithm,
+        session.channels,
+        session.patient_id,
+        session.simulated or bool(previous and previous.simulated),
+        training={
+            "session": fingerprint(session),
+            "previous": previous and fingerprint(previous),
+            "recorded": session.created,
+            "options": dict(settings),
+            "without": list(recipe.without),
+            "mains_hz": data.mains_hz,
+            "chosen": dict(fit.chosen),
+            "figures": figures and asdict(figures),
+            "control": {name: np.array(getattr(program.control, name)).tolist() for name in _FITTED_CONTROLS},
+        },
+        score=score and score.to_json(),
+        shapes=gesture_shapes(data),
+    )
+    notes += guard_notes(data, program.guard)
+    if len(program.packed) > SLOT_BYTES:
+        notes.append("This model is too large for a controller's 64 KB slot. Choose smaller settings.")
+    progress(1.0, "Done")
+    seconds = time.perf_counter() - began
+    return TrainingResult(
+        Model(program, card), score, figures, fit.split, fit.chosen, previous_score, tuple(notes), seconds
+    )
+
+
+def _step(progress: Progress, start: float, end: float, words: str) -> Progress:
+    return lambda share, _: progress(start + share * (end - start), words)
+
+
+def split_figures(program: Program, fit: Fit, progress: Progress = no_progress) -> Figures | None:
+    """The E-DATS figures: each row of TS is answered alone, with no vote and no low threshold."""
+    if fit.test_rows is None or not len(fit.test_rows[0]):
+        return None
+    (features, cued), score, commands = fit.test_rows, start_chain(program.chain), CommandStream(program)
+    answers = []
+    for first in range(0, len(features), _TEST_ROWS_AT_ONCE):
+        progress(first / len(features), "Testing")
+        answers.append(commands.codes(commands.decide(score(features[first : first + _TEST_ROWS_AT_ONCE]))))
+    return edats_figures(cued, np.concatenate(answers), count_parameters(program))
+
+
+def _score_old_model(
+    recipe: Recipe,
+    session: Session,
+    previous: Session | None,
+    model: Model | None,
+    notes: list[str],
+    progress: Progress,
+) -> Score | None:
+    """Today's model does not depend on this, so a fault here is only a note."""
+    try:
+        if model and trained_on(model, session):
+            model = None  # It has seen today's takes, so its score on them would mean nothing.
+        if previous and not model:
+            # A gesture that its protocol lacked then does not matter now.
+            method, settings, data, _ = recipe.set_up(replace(previous, protocol=None))
+            model = Model(build_program(data, method.fit(data, settings, progress)))
+        return model and score_on_session(model, session)
+    except (ModelError, TrainingError) as error:
+        notes.append(f"The old model could not be tested on today's takes. {error}")
+        return None
+
+
+def trained_on(model: Model, session: Session) -> bool:
+    return bool(model.card.training.get("session") == fingerprint(session))
+
+
+def recipe_of(model: Model) -> Recipe:
+    training = model.card.training
+    try:
+        return Recipe(model.card.algorithm, dict(training["options"]), tuple(map(int, training["without"])))
+    except (KeyError, TypeError, ValueError) as error:
+        raise _no_history() from error
+
+
+def _no_history() -> EdatsError:
+    return TrainingError("This model does not say how it was trained. Train a new one from its session.")
+
+
+def score_again(
+    model: Model, session: Session, previous: Session | None = None, progress: Progress = no_progress
+) -> Model:
+    """The model with a held-out score for its present control settings.
+
+    The folds are fitted afresh. What a therapist changed is set in each; the rest stays the fold's own,
+    because the model's own values were tuned on every repetition.
+    """
+    recipe, training, control = recipe_of(model), model.card.training, model.program.control
+    if not training.get("previous"):
+        previous = None
+    if not trained_on(model, session) or training.get("previous") != (previous and fingerprint(previous)):
+        raise TrainingError(
+            "This model was trained on other takes than these. Open its own session, or train a new model."
+        )
+    if control.dual_site:  # The takes hold gestures, not the two-site commands that it listens for.
+        return replace(model, card=replace(model.card, score=None))
+    try:
+        changed = {n: np.array(training["control"][n]) != getattr(control, n) for n in _FITTED_CONTROLS}
+    except (KeyError, TypeError, ValueError) as error:
+        raise _no_history() from error
+
+    def adjust(own: Control) -> Control:
+        values: dict[str, Any] = {
+            name: np.where(changed[name], getattr(control, name), getattr(own, name)) for name in changed
+        }
+        return replace(control, **values)
+
+    method, settings, data, _ = recipe.set_up(session, previous)
+    step = _step(progress, 0, 1, "Testing the new settings on held-out repetitions")
+    score = held_out_score(data, method, settings, step, adjust)
+    return replace(model, card=replace(model.card, score=score and score.to_json()))

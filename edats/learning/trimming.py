@@ -1,0 +1,45 @@
+"""Finding the part of a take that shows its gesture: after a late onset or the last gesture's tail."""
+
+import numpy as np
+
+from edats.core.arrays import Bools, Floats
+from edats.decoding.front_end import Frames
+
+PROFILE_HOP_SECONDS = 0.025
+_HELD_FRAMES = 8  # The gesture has begun once it shows for this many frames on end.
+_LATEST_START = 0.6  # of the take
+_EARLIEST_END = 0.8
+_STRONG_ENOUGH = 0.4  # of the way from rest to the take's own plateau
+_SAME_PATTERN = 0.85  # the cosine between a frame's levels and the plateau's
+_TAIL = 0.1  # of the way from rest to a usual gesture
+
+
+def gesture_span(profile: Frames, weights: Floats, resting_effort: float) -> tuple[int, int | None]:
+    """The first sample of the gesture, and the one after its last (None: it lasts to the end)."""
+    late = slice(len(profile.effort) // 2, None)
+    plateau = float(np.median(profile.effort[late]))
+    levels = profile.levels * np.sqrt(weights)
+    pattern = np.median(levels[late], axis=0)
+    alike = levels @ pattern >= _SAME_PATTERN * np.linalg.norm(levels, axis=1) * np.linalg.norm(pattern)
+    strong = profile.effort >= resting_effort + _STRONG_ENOUGH * (plateau - resting_effort)
+    if plateau <= resting_effort:  # Nothing to go by: a missed take, or pressure that falls.
+        return 0, None
+    last = int(np.flatnonzero(strong)[-1])
+    released = _EARLIEST_END * len(strong) <= last < len(strong) - 1
+    end = last if released else int(_EARLIEST_END * len(strong))
+    return _start(profile, strong & alike), None if strong[-1] else int(profile.sample[end])
+
+
+def rest_start(profile: Frames, resting_effort: float, usual_effort: float) -> int:
+    """The first sample after the tail of the gesture before."""
+    own_level = float(np.median(profile.effort[len(profile.effort) // 2 :]))
+    ceiling = max(1.5 * own_level, resting_effort + _TAIL * (usual_effort - resting_effort))
+    return _start(profile, profile.effort <= ceiling)
+
+
+def _start(profile: Frames, fitting: Bools) -> int:
+    held = np.convolve(fitting, np.ones(_HELD_FRAMES), "full")[_HELD_FRAMES - 1 :] == _HELD_FRAMES
+    first = int(held.argmax())
+    if first == 0 or first > _LATEST_START * len(fitting):
+        return 0
+    return int(profile.sample[first] - profile.sample[0] // 2)  # the middle of that frame's window
