@@ -1,0 +1,91 @@
+"""Decisions as a controller reports them."""
+
+import struct
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from edats.core.arrays import Floats
+from edats.core.gestures import JOINTS
+from edats.decoding.decoder import Decisions
+from edats.decoding.guard import Fault
+from edats.decoding.model import Program
+from edats.devices.controller.messages import COUNTER_MODULUS, Fields, Malformed, counter_step
+
+FULL_SPEED = 255
+_COMMAND = f"<II{len(JOINTS)}sBB"
+
+
+class Command(NamedTuple):
+    code: int
+    answer: int
+    speeds: bytes  # a byte for each joint
+    fault: int
+    fault_channel: int
+
+    @classmethod
+    def of(cls, decisions: Decisions, row: int) -> Self:
+        return cls(
+            int(decisions.code[row]),
+            int(decisions.answer[row]),
+            (FULL_SPEED * decisions.speeds[row]).round().astype(np.uint8).tobytes(),
+            int(decisions.fault[row]),
+            max(0, int(decisions.fault_channel[row])),
+        )
+
+    def pack(self) -> bytes:
+        return struct.pack(_COMMAND, *self)
+
+    @classmethod
+    def unpack(cls, fields: Fields) -> Self:
+        command = cls(*fields.take(_COMMAND))
+        if command.fault >= len(Fault):
+            raise Malformed
+        return command
+
+
+def decision_size(program: Program) -> int:
+    return 10 + struct.calcsize(_COMMAND) + 2 * (len(program.front_end.electrodes) + len(program.classes))
+
+
+def pack_decision(decisions: Decisions, row: int, first_sample: int) -> bytes:
+    """`first_sample` is the counter at which the decoder started."""
+    levels, scores = decisions.levels[row], decisions.scores[row]
+    return (
+        struct.pack("<I", (first_sample + int(decisions.sample[row])) % COUNTER_MODULUS)
+        + Command.of(decisions, row).pack()
+        + _pack_halves(decisions.effort[row : row + 1])
+        + struct.pack("<HH", len(levels), len(scores))
+        + _pack_halves(np.concatenate([levels, scores]))
+    )
+
+
+def unpack_decision(fields: Fields, near_sample: int) -> Decisions:
+    """One row. Its counter is unwrapped to the position nearest `near_sample`."""
+    sample = near_sample + counter_step(fields.number("<I"), near_sample)
+    command = Command.unpack(fields)
+    effort = _unpack_halves(fields, 1)
+    level_count, score_count = fields.take("<HH")
+    levels, scores = _unpack_halves(fields, level_count), _unpack_halves(fields, score_count)
+    return Decisions(
+        sample=np.array([sample]),
+        code=np.array([command.code]),
+        speeds=np.array([list(command.speeds)]) / FULL_SPEED,
+        answer=np.array([command.answer]),
+        scores=scores[None],
+        levels=levels[None],
+        effort=effort,
+        fault_channel=np.array([command.fault_channel if command.fault else -1]),
+        fault=np.array([command.fault]),
+    )
+
+
+def _pack_halves(values: Floats) -> bytes:
+    with np.errstate(over="ignore"):
+        return values.astype("<f4").view("<u2")[1::2].tobytes()
+
+
+def _unpack_halves(fields: Fields, count: int) -> Floats:
+    words = np.frombuffer(fields.raw(2 * count), "<u2").astype(np.uint32) << 16
+    values: Floats = np.nan_to_num(words.view(np.float32)).astype(np.float64)
+    return values

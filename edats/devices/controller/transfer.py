@@ -1,0 +1,80 @@
+"""The steps of an upload, as requests. `workflows.upload` puts them in order and judges the outcome."""
+
+import struct
+from collections import deque
+
+from edats.core.errors import DeviceError
+from edats.core.progress import Progress
+from edats.devices.controller.client import Controller
+from edats.devices.controller.exchange import Ticket
+from edats.devices.controller.frames import wire_size
+from edats.devices.controller.messages import WRITE_ALIGNMENT, Fields, Malformed, Request, image_key
+from edats.devices.controller.reports import Command
+from edats.devices.controller.self_test import Trial
+from edats.devices.links.base import LinkLost
+
+_PATIENCE_SECONDS = 10.0
+_SLOW_RETRY_SECONDS = 1.0  # Asking too soon would only queue up more erasing.
+_WRITE_RETRY_SECONDS = 0.3
+_LARGEST_CHUNK, _SMALLEST_CHUNK = 256, 32
+_TEST_CHUNK = 128
+_MOST_IN_FLIGHT = 8  # Stop queues behind these.
+
+
+def slow_request(controller: Controller, kind: Request, payload: bytes = b"") -> Fields:
+    """For those that touch flash or run a model."""
+    return controller.exchange.request(kind, payload, retry=_SLOW_RETRY_SECONDS, patience=_PATIENCE_SECONDS)
+
+
+def send_image(controller: Controller, image: bytes, progress: Progress) -> None:
+    """Into the spare slot, several chunks at a time. After a loss it goes back, with smaller chunks."""
+    slow_request(controller, Request.BEGIN, struct.pack("<I", len(image)) + image_key(image))
+    exchange, identity = controller.exchange, controller.identity
+    chunk = min(_LARGEST_CHUNK, identity.max_payload - 4)
+    in_flight: deque[tuple[Ticket, int]] = deque()  # each with the offset of its end
+    sent = written = 0
+    advanced_at = heard_at = exchange.link.now()
+    while written < len(image):
+        progress(written / len(image), "Sending the model")
+        chunk -= chunk % WRITE_ALIGNMENT
+        window = min(max(1, identity.receive_bytes // wire_size(4 + chunk)), _MOST_IN_FLIGHT)
+        while sent < len(image) and len(in_flight) < window:
+            data = image[sent : sent + chunk]
+            ticket = exchange.send(Request.WRITE, struct.pack("<I", sent) + data)
+            sent += len(data)
+            in_flight.append((ticket, sent))
+        timeout = _WRITE_RETRY_SECONDS + 2 * exchange.sending_time(in_flight[0][0])
+        lost = True
+        if exchange.wait(lambda: any(ticket.reply is not None for ticket, _ in in_flight), timeout):
+            ticket, end = in_flight.popleft()
+            while ticket.reply is None:
+                ticket, end = in_flight.popleft()
+            wanted, heard_at = ticket.fields().number("<I"), exchange.link.now()
+            if wanted > len(image):
+                raise Malformed
+            if wanted > written:
+                written, advanced_at = wanted, heard_at
+            lost, sent = wanted < end, max(sent, written)
+        if lost:
+            in_flight.clear()
+            sent, chunk = written, max(_SMALLEST_CHUNK, chunk // 2)
+        if exchange.link.now() - advanced_at > _PATIENCE_SECONDS:
+            if heard_at == advanced_at:
+                raise exchange.silence()
+            raise LinkLost(f"The link on {exchange.link.name} loses too much. Move closer, or use a cable.")
+
+
+def run_trial(controller: Controller, trial: Trial) -> None:
+    """Raises `DeviceError` unless the new model decides on the controller as it does here."""
+    data, chunk = trial.loop.pack(), min(_TEST_CHUNK, controller.identity.max_payload - 2)
+    for offset in range(0, len(data), chunk):
+        controller.exchange.request(
+            Request.LOAD_TEST, struct.pack("<H", offset) + data[offset : offset + chunk]
+        )
+    request = struct.pack("<HI", len(trial.loop.steps), trial.total_samples)
+    fields = slow_request(controller, Request.RUN_TEST, request)
+    if not trial.agrees(tuple(Command.unpack(fields) for _ in range(fields.number("B")))):
+        raise DeviceError(
+            f"The controller decided differently from this computer on the test signal ({trial.label}). "
+            "Check its firmware."
+        )
