@@ -1,0 +1,143 @@
+"""`edats record`: a calibration with its cues printed as lines."""
+
+import argparse
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from edats.cli.filing import add_library_arguments, patient_record
+from edats.cli.output import warn
+from edats.core.errors import DeviceError, InputError, StorageError
+from edats.core.session import Session
+from edats.learning.coach import check_session
+from edats.storage.protocols import load_protocol
+from edats.storage.sessions import read_summary
+from edats.workflows.calibration import Calibration, Phase, Status, Trouble
+from edats.workflows.calibration_plan import fitted_protocol
+from edats.workflows.calibration_start import resume_calibration, start_calibration
+from edats.workflows.connection import Connection, State
+
+_POLL_SECONDS = 0.01
+_RECONNECT_SECONDS = 30.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--device", required=True, metavar="ADDRESS", help="such as virtual, COM3 or ble:ADDRESS"
+    )
+    parser.add_argument(
+        "--protocol", metavar="NAME", help="a preset, a saved protocol or a TOML file (default: quick)"
+    )
+    parser.add_argument("--output", type=Path, required=True, metavar="SESSION.h5")
+    parser.add_argument(
+        "--rate", type=float, metavar="HZ", help="instead of the protocol's or the device's own"
+    )
+    again = parser.add_mutually_exclusive_group()
+    again.add_argument("--resume", action="store_true", help="record the takes that the output still lacks")
+    again.add_argument(
+        "--redo",
+        action="append",
+        default=[],
+        metavar="TAKE",
+        help="record this take of the output again: HC_2",
+    )
+    add_library_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    continuing = args.resume or args.redo
+    if continuing and not args.output.exists():
+        raise InputError(
+            f"There is no session {args.output} to go on with. Check the name, or record a new one."
+        )
+    if args.output.exists() and not continuing:
+        raise InputError(
+            f"{args.output} exists, and a recording is never overwritten. "
+            "Choose another name, or add --resume to record what it lacks."
+        )
+    protocol = load_protocol(args.protocol or "quick")
+    if args.rate is not None:
+        protocol = replace(protocol, rate_hz=args.rate)
+    if continuing:
+        _check_unchanged(args, protocol.name)
+    record = patient_record(args, create=True)
+    patient = record.patient if record else None
+    with Connection(args.device) as connection:
+        if connection.info.simulated:
+            warn("The device is simulated, and the session will say so.")
+        with (
+            resume_calibration(connection, args.output, args.redo)
+            if continuing
+            else start_calibration(connection, fitted_protocol(protocol, patient), args.output, patient)
+        ) as calibration:
+            _follow(calibration)
+    session = calibration.file.saved
+    assert session
+    _summarise(session, args.output)
+    if record:
+        print(f"Filed as {record.add_session(session)}")
+
+
+def _check_unchanged(args: argparse.Namespace, protocol_name: str) -> None:
+    """The first command may be repeated with --resume, but a change would be dropped in silence."""
+    stored = read_summary(args.output)
+    if (args.protocol and protocol_name != stored.protocol) or args.rate not in (None, stored.rate_hz):
+        raise InputError(
+            f"{args.output} keeps its own protocol ({stored.protocol or 'none'}) and rate "
+            f"({stored.rate_hz:g} Hz). Leave out --protocol and --rate, or record a new session."
+        )
+
+
+def _follow(calibration: Calibration) -> None:
+    said = ""
+    try:
+        while (status := calibration.status).phase != Phase.DONE:
+            if status.phase == Phase.PAUSED:
+                _get_over(calibration, status)
+                said = ""
+            elif status.queue and (line := _cue_line(calibration, status)) != said:
+                warn(said := line)
+            time.sleep(_POLL_SECONDS)
+    except BaseException:
+        calibration.close()
+        if saved := calibration.file.saved:
+            warn(f"{len(saved.takes)} takes are safe in {calibration.file.path}. Add --resume to go on.")
+        raise
+
+
+def _cue_line(calibration: Calibration, status: Status) -> str:
+    take = status.queue[0]
+    label = calibration.session.table.label(take.gesture)
+    if status.phase == Phase.HOLD:
+        return f"        NOW: {label}"
+    line = f"{status.done + 1:3}/{status.total:<3} Relax. Next: {label}, repetition {take.repetition}"
+    return f"{status.message}\n{line}".lstrip("\n")
+
+
+def _get_over(calibration: Calibration, status: Status) -> None:
+    """Wait for a link that may come back, or for the person at the keyboard; otherwise give up."""
+    connection = calibration.connection
+    if status.trouble == Trouble.LINK:
+        warn(f"Paused. {status.message}")
+        deadline = time.monotonic() + _RECONNECT_SECONDS
+        while (snapshot := connection.snapshot()).state != State.STREAMING:
+            if snapshot.state == State.CLOSED or time.monotonic() > deadline:
+                raise DeviceError(snapshot.message or status.message)
+            time.sleep(_POLL_SECONDS)
+    elif not _asked_to_retry(status.message):
+        raise (StorageError if status.trouble == Trouble.DISK else DeviceError)(status.message)
+    calibration.resume()
+
+
+def _asked_to_retry(message: str) -> bool:
+    if not (sys.stdin and sys.stdin.isatty()):
+        return False
+    warn(f"Paused. {message}\nPress Enter to try again, or Ctrl+C to stop.")
+    return bool(sys.stdin.readline())
+
+
+def _summarise(session: Session, path: Path) -> None:
+    for finding in check_session(session):
+        warn(finding.message)
+    print(f"Recorded {len(session.usable_takes)} takes in {path}")
