@@ -42,6 +42,7 @@ class AppState(QObject):
     training_requested = Signal()
     redo_requested = Signal(list)
     refresh_requested = Signal()
+    stop_requested = Signal()  # the Stop button: whatever is cueing the patient comes to rest
 
     def __init__(self, library: Library) -> None:
         super().__init__()

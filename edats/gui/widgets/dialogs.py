@@ -80,7 +80,7 @@ def _remember(chosen: str) -> Path | None:
 
 
 class FormDialog(QDialog):
-    """A title, content, and one primary button. A fault in `submit` is shown in place, and nothing is lost."""
+    """A title, content and one primary button. A fault in `submit` is shown in place, beside the entries."""
 
     def __init__(self, parent: QWidget | None, title: str, action: str) -> None:
         super().__init__(parent)

@@ -1,0 +1,202 @@
+"""The panel on the left: choose a device, connect it, and see that it is well."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtWidgets import QFrame, QMenu, QPushButton
+
+from edats.core.progress import Progress
+from edats.devices.scanning import Scan, scan
+from edats.gui.devices.chooser import AddressDialog, Choice, DeviceChooser, found_choices
+from edats.gui.devices.readout import Readout
+from edats.gui.jobs import JobBar
+from edats.gui.state import AppState, Tab
+from edats.gui.widgets import dialogs
+from edats.gui.widgets.layout import PAGE_MARGIN, STRETCH, boxed, column, row, scrolling
+from edats.gui.widgets.panels import Banner
+from edats.gui.widgets.text import button, label, set_role, set_tip
+from edats.workflows.connection import Connection
+
+PANEL_WIDTH = 268
+_TABS_THAT_NEED_A_DEVICE = (Tab.RECORD, Tab.LIVE, Tab.TESTS)
+
+
+class DevicePanel(QFrame):
+    def __init__(self, state: AppState) -> None:
+        super().__init__()
+        self._state = state
+        self.setProperty("role", "side")
+        self.setFixedWidth(PANEL_WIDTH)
+        self.chooser = DeviceChooser()
+        self.connect_button = button("Connect", self._connect_chosen)
+        self.scan_button = button("Scan", self._scan, tip="Look for Bluetooth devices and serial ports")
+        self.disconnect_button = button("Disconnect", self.disconnect_device, "link")
+        self.pair_button = button("Pair", self._pair, tip="A controller takes a model only once it is paired")
+        self.remember_button = button("Remember for this patient", self._remember_controller, "link")
+        self.device_name = label(wrap=True)
+        self.message, self._stranger = Banner(), Banner()
+        self.job_bar = JobBar()
+        self.readout = Readout()
+        self._choosing = boxed(
+            column(self.chooser, row((self.scan_button, 1), (self._more_button(), 1)), self.connect_button)
+        )
+        self._advice = label(
+            "Scan for a controller or an armband. To try edats without one, choose a virtual patient.",
+            "small",
+            wrap=True,
+        )
+        content = column(
+            row(label("Device", "heading"), STRETCH, self.disconnect_button),
+            self._choosing,
+            self.device_name,
+            self._stranger,
+            self.remember_button,
+            self.pair_button,
+            self.job_bar,
+            self.message,
+            self._advice,
+            (self.readout, 1000),
+            STRETCH,
+            spacing=10,
+            margin=PAGE_MARGIN,
+        )
+        self.setLayout(column(scrolling(content)))
+        self.readout.closed.connect(self._lose)
+        self.job_bar.busy_changed.connect(self._update)
+        self.chooser.currentIndexChanged.connect(self._update)
+        state.connection_changed.connect(self._follow_connection)
+        state.patient_changed.connect(self._offer_own_controller)
+        state.recording_changed.connect(self._update)
+        state.tab_changed.connect(self._update)
+        self._offer_own_controller()
+        self._follow_connection()
+
+    def _more_button(self) -> QPushButton:
+        more = QPushButton("More")
+        more.setProperty("role", "menu")
+        menu = QMenu(more)
+        menu.addAction("Replay a recording…", self.replay_file)
+        menu.addAction("Other or several devices…", self.ask_address)
+        more.setMenu(menu)
+        return more
+
+    def offer(self, address: str) -> None:
+        """Have it ready, unless the patient has a controller of their own. Connecting takes a click."""
+        if address and not self.chooser.choice:
+            self.chooser.choose(address)
+
+    def connect_to(self, address: str) -> None:
+        self.chooser.choose(address)
+        self._connect_chosen()
+
+    def replay_file(self) -> None:
+        if path := dialogs.ask_open_path(self, "Replay a session or a recording"):
+            self.connect_to(f"replay:{path}")
+
+    def ask_address(self) -> AddressDialog:
+        dialog = AddressDialog(self, self.chooser.choices)
+        dialog.accepted.connect(lambda: self.connect_to(dialog.address))
+        dialog.open()
+        return dialog
+
+    def disconnect_device(self) -> None:
+        if connection := self._state.connection:
+            self._state.set_connection(None)
+            self._run(lambda _: connection.close(), lambda _: None, "Disconnecting…", cancellable=False)
+
+    def _run(
+        self,
+        work: Callable[[Progress], Any],
+        on_done: Callable[[Any], object],
+        step: str,
+        cancellable: bool = True,
+    ) -> None:
+        self.message.hide()
+        self.job_bar.run(work, on_done, self._show_problem, cancellable, step)
+
+    def _connect_chosen(self) -> None:
+        if (choice := self.chooser.choice) and not self._state.connection:
+            self._run(
+                lambda progress: Connection(choice.address, identity=choice.identity, progress=progress),
+                self._adopt,
+                "Connecting…",
+            )
+
+    def _adopt(self, connection: Connection) -> None:
+        self._state.set_connection(connection)
+        patient = self._state.patient
+        fit = patient and connection.is_controller and not connection.info.simulated
+        if fit and patient.controller_identity in ("", connection.info.identity):
+            self._remember_controller()
+
+    def _remember_controller(self) -> None:
+        connection = self._state.connection
+        assert connection
+        with dialogs.reporting(self):
+            self._state.update_patient(
+                controller_identity=connection.info.identity, controller_address=connection.address
+            )
+
+    def _offer_own_controller(self) -> None:
+        patient, own = self._state.patient, None
+        if patient and patient.controller_address:
+            identity = patient.controller_identity
+            own = Choice(f"This patient's controller: {identity}", patient.controller_address, identity)
+        self.chooser.set_own(own)
+        self._update()
+
+    def _scan(self) -> None:
+        self._run(lambda progress: scan(progress=progress), self._show_scan, "Scanning…")
+
+    def _show_scan(self, result: Scan) -> None:
+        self.chooser.set_found(found_choices(result.found))
+        count = len(result.found)
+        found = f"Found {count}. Choose from the list above." if count else ""
+        if result.problem:
+            self.message.show_message(f"{result.problem} {found}".strip(), "warn")
+        else:
+            self.message.show_message(found or "Nothing was found. Switch the device on, and scan again.")
+
+    def _pair(self) -> None:
+        connection = self._state.connection
+        assert connection
+        self._run(
+            lambda _: connection.pair(),
+            lambda _: self.message.show_message("Paired.", "good"),
+            "Pairing…",
+            cancellable=False,
+        )
+
+    def _lose(self, reason: str) -> None:
+        self.disconnect_device()
+        self._show_problem(reason)
+
+    def _show_problem(self, message: str) -> None:
+        self.message.show_message(message, "bad")
+
+    def _follow_connection(self) -> None:
+        self.readout.follow(self._state.connection)
+        self._update()
+
+    def _update(self) -> None:
+        connection, patient, busy = self._state.connection, self._state.patient, self.job_bar.running
+        for widget in (self._choosing, self._advice):
+            widget.setVisible(not connection)
+        for part in (self.disconnect_button, self.device_name, self.readout):
+            part.setVisible(bool(connection))
+        self._choosing.setEnabled(not busy)
+        self.connect_button.setEnabled(self.chooser.choice is not None)
+        set_role(self.connect_button, "primary" if self._state.tab in _TABS_THAT_NEED_A_DEVICE else "")
+        for control in (self.disconnect_button, self.pair_button, self.readout.rate):
+            control.setEnabled(not (busy or self._state.recording))
+        self.pair_button.setVisible(bool(connection and connection.can_pair))
+        real = bool(connection and connection.is_controller and not connection.info.simulated)
+        own = patient.controller_identity if patient else None
+        unknown = bool(real and connection and own not in (None, connection.info.identity))
+        self.remember_button.setVisible(unknown)
+        self._stranger.show_message(
+            f"This patient's own controller is {own}." if unknown and own else "", "warn"
+        )
+        if connection:
+            self.device_name.setText(connection.info.name)
+            set_tip(self.device_name, f"{connection.address}\n{connection.info.identity}".strip())

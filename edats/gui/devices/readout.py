@@ -1,0 +1,106 @@
+"""How a connected device is doing."""
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from edats.gui.devices.meters import Meters
+from edats.gui.devices.watch import ElectrodeWatch
+from edats.gui.jobs import Job
+from edats.gui.widgets.layout import column, form
+from edats.gui.widgets.panels import Banner
+from edats.gui.widgets.text import label, set_role, set_tip
+from edats.workflows.connection import Connection, Snapshot, State
+from edats.workflows.electrode_check import present_levels
+
+_METER_MS = 66
+_TICKS_PER_READING = 5
+_LOW_BATTERY_PERCENT = 20
+_ROLES = {State.STALLED: "bad", State.CLOSED: "bad", State.RECONNECTING: "warn", State.PAUSED: "warn"}
+
+
+class Readout(QWidget):
+    closed = Signal(str)  # by the device, and why
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._connection: Connection | None = None
+        self._ticks = 0
+        self.state, self.measured, self.lost, self.battery, self.motors = (label() for _ in range(5))
+        self.rate = QComboBox()
+        self.rate.activated.connect(self._set_rate)
+        self.trouble = Banner()
+        self.meters = Meters()
+        self._no_samples = label(
+            "The meters need samples, and the device sends none now.", "small", wrap=True
+        )
+        self._facts = form(
+            ("State", self.state),
+            ("Rate", self.rate),
+            ("Measured", self.measured),
+            ("Lost", self.lost),
+            ("Battery", self.battery),
+            ("Motors", self.motors),
+        )
+        self._facts.setVerticalSpacing(4)
+        self.setLayout(
+            column(
+                self._facts, self.trouble, label("Electrodes", "heading"), self._no_samples, (self.meters, 1)
+            )
+        )
+        self._watch = ElectrodeWatch(self, resting=False)
+        self._watch.changed.connect(lambda: self.meters.set_conditions(self._watch.conditions))
+        self._timer = QTimer(self, interval=_METER_MS)
+        self._timer.timeout.connect(self._tick)
+
+    def follow(self, connection: Connection | None) -> None:
+        self._connection = connection
+        self._watch.follow(connection)
+        self._timer.stop()
+        if connection:
+            self.meters.set_channels(connection.info.channels)
+            self.rate.clear()
+            for rate_hz in sorted(connection.info.rates_hz):
+                self.rate.addItem(f"{rate_hz:g} Hz", rate_hz)
+            self._facts.setRowVisible(self.motors, connection.is_controller)
+            self._show(connection, connection.snapshot())
+            self._timer.start()
+
+    def _tick(self) -> None:
+        assert self._connection
+        self._ticks += 1
+        self.meters.set_levels(present_levels(self._connection))
+        if self._ticks % _TICKS_PER_READING == 0:
+            snapshot = self._connection.snapshot()
+            self._show(self._connection, snapshot)
+            if snapshot.state == State.CLOSED:
+                self.closed.emit(snapshot.message)
+
+    def _show(self, connection: Connection, snapshot: Snapshot) -> None:
+        self.state.setText(f"● {snapshot.state.label}")
+        set_role(self.state, _ROLES.get(snapshot.state, "good"))
+        if not self.rate.view().isVisible():
+            self.rate.setCurrentIndex(self.rate.findData(connection.rate_hz))
+        self.measured.setText(f"{snapshot.measured_rate_hz:,.0f} Hz" if snapshot.measured_rate_hz else "–")
+        self.lost.setText(f"{snapshot.lost_samples:,} samples" if snapshot.lost_samples else "None")
+        set_role(self.lost, "warn" if snapshot.lost_samples else "")
+        percent = snapshot.battery_percent
+        low = percent is not None and percent <= _LOW_BATTERY_PERCENT
+        self._facts.setRowVisible(self.battery, percent is not None)
+        self.battery.setText(f"{percent}%, low" if low else f"{percent}%")
+        set_role(self.battery, "bad" if low else "")
+        status = controller.last_status if (controller := connection.controller) else None
+        self.motors.setText("Not known" if not status else "ON" if status.motors_on else "Off")
+        set_role(self.motors, "" if status and not status.motors_on else "warn")
+        set_tip(self.motors, status.motors_text if status else "")
+        self._no_samples.setVisible(
+            snapshot.state in (State.IDLE, State.DECIDING) and not self.meters.shares.any()
+        )
+        serious = snapshot.message or snapshot.failure
+        self.trouble.show_message(
+            serious or snapshot.warning or snapshot.notice, "bad" if serious else "warn"
+        )
+
+    def _set_rate(self) -> None:
+        if connection := self._connection:
+            rate_hz = self.rate.currentData()
+            Job(self, lambda _: connection.set_rate(rate_hz), lambda _: None)

@@ -1,0 +1,81 @@
+"""The Stop button, which stays within reach even behind a dialog."""
+
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QPushButton, QSizePolicy, QWidget
+from shiboken6 import isValid
+
+from edats.core.errors import DeviceError
+from edats.core.gestures import REST
+from edats.gui.jobs import Job
+from edats.gui.state import AppState
+from edats.gui.widgets import dialogs
+from edats.gui.widgets.text import set_tip
+from edats.workflows.connection import Connection
+
+_KEY = "F12"
+
+
+class StopButton(QPushButton):
+    def __init__(self, state: AppState) -> None:
+        super().__init__("Stop")
+        self._state = state
+        self.stand_in: StopButton | None = None
+        self.setProperty("role", "danger")
+        self.setAutoDefault(False)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.setMinimumWidth(88)
+        set_tip(self, f"Stop the motors, and pause any recording ({_KEY})")
+        self.pressed.connect(self.stop)  # Not `clicked`: a hurried click may end beside the button.
+        self.addAction("Stop", _KEY, self.stop).setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
+        state.connection_changed.connect(self._follow_connection)
+        if not state.connection:
+            self.hide()
+
+    def stop(self) -> None:
+        if connection := self._state.connection:
+            if connection.is_controller:  # The state owns the job, because a stand-in may soon be gone.
+                Job(self._state, lambda _: _stop_motors(connection), lambda _: None, _report_failure)
+            connection.cue(REST)
+            self._state.stop_requested.emit()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.WindowBlocked, QEvent.Type.WindowUnblocked):
+            QTimer.singleShot(0, self, self._cover)
+        return super().event(event)
+
+    def _follow_connection(self) -> None:
+        self.setVisible(self._state.connection is not None)
+
+    def _cover(self) -> None:
+        """A modal dialog blocks every window but its own children. So give it a button, right over this."""
+        if self.stand_in and isValid(self.stand_in):
+            self.stand_in.hide()
+            self.stand_in.deleteLater()
+        self.stand_in = None
+        dialog = QApplication.activeModalWidget()
+        if dialog and self.isVisible() and not _is_within(self, dialog):
+            self.stand_in = StopButton(self._state)
+            self.stand_in.setParent(dialog, Qt.WindowType.Tool | Qt.WindowType.FramelessWindowHint)
+            self.stand_in.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
+            self.stand_in.setFixedSize(self.size())
+            self.stand_in.move(self.mapToGlobal(QPoint()))
+            self.stand_in.show()
+
+
+def _is_within(widget: QWidget, dialog: QWidget) -> bool:
+    parent = widget.parentWidget()
+    return parent is not None and (parent is dialog or _is_within(parent, dialog))
+
+
+def _stop_motors(connection: Connection) -> None:
+    if not (controller := connection.controller):
+        raise DeviceError("The link to the controller is down.")
+    controller.stop_motors()
+
+
+def _report_failure(message: str) -> None:
+    dialogs.show_error(
+        QApplication.activeWindow(),
+        f"The motors may still be on. Switch the prosthesis off by hand.\n\n{message}",
+    )

@@ -1,0 +1,42 @@
+"""For every test of the window: a scratch library, and message boxes that never block."""
+
+import pytest
+
+from edats.core.patient import Patient
+from edats.devices.controller.virtual_link import forget_virtual_models
+from edats.gui.jobs import finish_jobs
+from edats.gui.state import AppState
+from edats.gui.theme import apply_theme
+from edats.gui.widgets import dialogs
+from edats.gui.window import MainWindow
+from edats.storage.library import Library
+
+
+@pytest.fixture(autouse=True)
+def shown_errors(qapp, monkeypatch):
+    messages = []
+    monkeypatch.setattr(dialogs, "show_error", lambda parent, message: messages.append(message))
+    apply_theme("light")
+    yield messages
+    finish_jobs()
+    forget_virtual_models()
+
+
+@pytest.fixture
+def state(tmp_path):
+    state = AppState(Library(tmp_path / "library"))
+    state.set_patient(state.library.create(Patient("P-017")))
+    finish_jobs()
+    yield state
+    if state.connection:
+        state.connection.close()
+
+
+@pytest.fixture
+def window(qtbot, state):
+    window = MainWindow(state)
+    qtbot.addWidget(window, before_close_func=MainWindow.shut_down)
+    window.resize(1366, 768)
+    window.show()
+    window.activateWindow()
+    return window
