@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
+import numpy as np
+
 from edats.core.arrays import Floats, Ints
 from edats.core.channels import SIGNAL_KINDS, Channel, SignalKind, electrode_name
 from edats.core.errors import ModelError
@@ -105,6 +107,11 @@ class Card:
     shapes: Mapping[str, Floats] = field(default_factory=dict)
     # For each gesture and REST, [sample, channel]: a short signal that, looped, reaches it.
     probe: Mapping[str, Floats] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in ("shapes", "probe"):
+            arrays = {gesture: np.asarray(rows, np.float32) for gesture, rows in getattr(self, name).items()}
+            object.__setattr__(self, name, arrays)
 
 
 @dataclass(frozen=True, eq=False)

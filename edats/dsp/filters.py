@@ -38,7 +38,8 @@ def _pole_pair(frequency_hz: float, rate_hz: float, quality: float) -> tuple[flo
 
 
 def _section(numerator: Floats, cosine: float, alpha: float) -> Floats:
-    return np.array([*numerator, -2 * cosine, 1 - alpha]) / (1 + alpha)
+    section: Floats = np.array([*numerator, -2 * cosine, 1 - alpha]) / (1 + alpha)
+    return section
 
 
 class SectionFilter:

@@ -30,10 +30,18 @@ def hum_shares(signals: Sequence[Floats], rate_hz: float) -> Floats:
     return shares
 
 
+def without_hum(signal: Floats, mains_hz: float, rate_hz: float) -> Floats:
+    """With the offset, the line and its harmonics cut out. It looks ahead, so no decoder may use it."""
+    spectrum = np.fft.rfft(signal, axis=0)
+    from_line = (np.fft.rfftfreq(len(signal), 1 / rate_hz) + mains_hz / 2) % mains_hz - mains_hz / 2
+    spectrum[np.abs(from_line) < _LINE_HZ + 0.5] = 0
+    return np.fft.irfft(spectrum, len(signal), axis=0)
+
+
 def _spectrum(signals: Sequence[Floats], rate_hz: float) -> tuple[Floats, Floats]:
     """Frequencies, and the mean share of power at each: [frequency, channel]."""
     length = min(round(_PIECE_SECONDS * rate_hz), max((len(signal) for signal in signals), default=0))
-    if length < rate_hz * _PIECE_SECONDS / 2:
+    if length < rate_hz * _PIECE_SECONDS / 2 or not signals[0].shape[1]:
         return np.empty(0), np.empty((0, signals[0].shape[1] if signals else 0))
     pieces = np.concatenate(
         [finite(s[len(s) % length :]).reshape(-1, length, s.shape[1]) for s in signals if len(s) >= length]

@@ -9,12 +9,13 @@ from edats.core.channels import Channel, SignalKind, samples_in
 from edats.dsp.levels import LEVEL_SECONDS, of_kind, window_levels
 
 _LEAST_CONTRAST = 2.0  # strong activity over rest; below this there is nothing to find
+_GENTLE_TIMES_REST = (1.6, 2.2)
 _SHORTEST_SECONDS = 0.4
 _LONGEST_DIP_SECONDS = 0.3
 
 
 def find_contractions(samples: Floats, channels: Sequence[Channel], rate_hz: float) -> list[tuple[int, int]]:
-    """The start and end sample of each contraction, to within 100 ms. Looks ahead, so it is not for live use."""
+    """The start and end sample of each contraction, to within 100 ms. It looks ahead: not for live use."""
     levels = window_levels(samples, channels, rate_hz)
     if len(levels) < 3:
         return []
@@ -25,20 +26,25 @@ def find_contractions(samples: Floats, channels: Sequence[Channel], rate_hz: flo
     if strong < _LEAST_CONTRAST * quiet or strong == 0:
         return []
     quiet = max(quiet, strong / 50)
-    # A contraction must pass the upper level, and lasts for as long as it stays over the lower one.
-    lower, upper = quiet * (strong / quiet) ** np.array([0.35, 0.6])
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], activity > lower, [0]]))).reshape(-1, 2)
-    runs: list[list[int]] = []
-    for start, end in edges.tolist():
-        if runs and start - runs[-1][1] <= round(_LONGEST_DIP_SECONDS / LEVEL_SECONDS):
-            runs[-1][1] = end
-        else:
-            runs.append([start, end])
+    thresholds = quiet * (strong / quiet) ** np.array([0.35, 0.6])
+    runs = _runs(activity, *thresholds)
+    # One strong gesture must not hide the gentle ones, so look again between those found.
+    gentle = _runs(activity, *np.minimum(thresholds, quiet * np.array(_GENTLE_TIMES_REST)))
+    runs += [(start, end) for start, end in gentle if all(end <= a or b <= start for a, b in runs)]
     step = max(2, samples_in(LEVEL_SECONDS, rate_hz))
+    return [(start * step, end * step) for start, end in sorted(runs)]
+
+
+def _runs(activity: Floats, lower: float, upper: float) -> list[tuple[int, int]]:
+    """A contraction must pass the upper level, and lasts for as long as it stays over the lower one."""
+    edges = np.flatnonzero(np.diff(np.concatenate([[0], activity > lower, [0]]))).reshape(-1, 2)
+    runs: list[tuple[int, int]] = []
+    for start, end in edges.tolist():
+        continues = runs and start - runs[-1][1] <= round(_LONGEST_DIP_SECONDS / LEVEL_SECONDS)
+        runs.append((runs.pop()[0] if continues else start, end))
+    shortest = round(_SHORTEST_SECONDS / LEVEL_SECONDS)
     return [
-        (start * step, end * step)
-        for start, end in runs
-        if end - start >= round(_SHORTEST_SECONDS / LEVEL_SECONDS) and activity[start:end].max() > upper
+        (start, end) for start, end in runs if end - start >= shortest and activity[start:end].max() > upper
     ]
 
 

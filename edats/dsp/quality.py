@@ -23,7 +23,7 @@ __all__ = [
 _FLAT_RAW_SECONDS = 0.2
 _FLAT_OTHER_SECONDS = 0.9  # A sound envelope can be constant for half a second.
 _FAINT_SHARE = 0.01  # of the other raw channels' level: a dead input still gives the converter's noise
-_CLIPPED_SHARE = 0.01
+_CLIPPED_SHARE = 0.02
 _HUM_SHARE = 0.5
 _NOISY_TIMES_OTHERS = 5.0
 _NOISY_SHARE_OF_RANGE = 0.1
@@ -44,6 +44,10 @@ class Condition(StrEnum):
     @property
     def label(self) -> str:
         return _WORDS[self][0]
+
+    @property
+    def symptom(self) -> str:
+        return _WORDS[self][1]
 
     @property
     def advice(self) -> str:
@@ -73,7 +77,7 @@ class ElectrodeVerdict:
 
     @property
     def message(self) -> str:
-        return f"{electrode_name(self.channel)} {_WORDS[self.condition][1]}. {self.condition.advice}".strip()
+        return f"{electrode_name(self.channel)} {self.condition.symptom}. {self.condition.advice}".strip()
 
 
 def check_electrodes(
@@ -131,7 +135,7 @@ def _clips(values: Floats, channel: Channel) -> bool:
     ends = [(values, channel.high_rail), (-values, -channel.low_rail)][: 1 + (channel.kind == SignalKind.RAW)]
     for signed, rail in ends:
         if np.isfinite(rail):
-            at_rail = np.count_nonzero(signed >= np.float32(rail))
+            at_rail = int(np.count_nonzero(signed >= np.float32(rail)))
         else:
             # An unknown rail shows as a pile of samples at the extreme, where a sound signal thins out.
             counts = np.unique(signed, return_counts=True)[1]
@@ -147,7 +151,7 @@ def humming_channels(signals: Sequence[Floats], channels: Sequence[Channel], rat
 
 
 def noisy_channels(rest_levels: Floats, channels: Sequence[Channel]) -> Bools:
-    """Far above its fellows at rest, or a good part of its range. Pressure rests wherever the socket puts it."""
+    """Far above its fellows at rest, or a good part of its range. Pressure may rest anywhere."""
     noisy = np.zeros(len(channels), bool)
     for index, channel in enumerate(channels):
         if channel.kind not in (SignalKind.RAW, SignalKind.ENVELOPE):

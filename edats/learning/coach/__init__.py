@@ -1,0 +1,30 @@
+"""The coach: plain findings about a calibration, each with one thing to do. NumPy only, so it is quick."""
+
+from edats.core.session import Session
+from edats.learning.coach.electrodes import dead_channels, electrode_findings
+from edats.learning.coach.findings import Finding, takes_to_redo
+from edats.learning.coach.likeness import confusable_findings
+from edats.learning.coach.patterns import Patterns, gesture_shapes
+from edats.learning.coach.takes import fatigue_findings, incomplete_findings, take_findings
+
+__all__ = ["Finding", "check_session", "check_take", "gesture_shapes", "takes_to_redo"]
+
+
+def check_session(session: Session) -> list[Finding]:
+    """Most pressing first."""
+    findings = electrode_findings(session) + incomplete_findings(session)
+    if patterns := Patterns.of(session, without=dead_channels(findings)):
+        findings += take_findings(patterns)
+        sound = patterns.without(
+            {name for finding in findings if finding.channel is None for name in finding.takes}
+        )
+        findings += confusable_findings(sound) + fatigue_findings(sound)
+    return findings
+
+
+def check_take(session: Session, take_name: str) -> list[Finding]:
+    """Just after a take, when there is little to compare it with: only what is beyond doubt."""
+    findings = electrode_findings(session) + incomplete_findings(session)
+    if patterns := Patterns.of(session, without=dead_channels(findings)):
+        findings += take_findings(patterns, doubtful_too=False)
+    return [finding for finding in findings if take_name in finding.takes]
