@@ -169,13 +169,20 @@ static bool read_program(ed_reader *reader, ed_model *model)
     return ed_require(reader, reader->left == 0);
 }
 
+ed_image_header ed_read_header(const ed_word *image)
+{
+    ed_image_header header;
+    memcpy(&header, image, sizeof header);
+    return header;
+}
+
 ed_model_status ed_model_open(ed_model *model, const ed_word *image, uint32_t size)
 {
     uint32_t words = size / 4;
     memset(model, 0, sizeof *model);
     if (size % 4 || words <= HEADER_WORDS)
         return ED_MODEL_DAMAGED;
-    memcpy(&model->header, image, sizeof model->header);
+    model->header = ed_read_header(image);
     if (model->header.magic != MAGIC || model->header.size != size ||
         ed_crc32(0, image, size - 4) != image[words - 1].u)
         return ED_MODEL_DAMAGED;

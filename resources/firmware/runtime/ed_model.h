@@ -12,6 +12,7 @@
 #define ED_MAX_MOVEMENTS 32u
 #define ED_JOINTS 5u /* hand, wrist rotation, wrist flexion, elbow, shoulder */
 #define ED_ID_BYTES 8u
+#define ED_IMAGE_IS_SIMULATED 1u /* in the header's flags */
 
 typedef enum {
     ED_MODEL_OK,
@@ -87,6 +88,9 @@ typedef struct {
     bool continuous;
     uint32_t work_words, state_words; /* what the stages need */
 } ed_model;
+
+/* The header as it stands, unchecked. */
+ed_image_header ed_read_header(const ed_word *image);
 
 /* Checks an image of `size` bytes. Any bytes at all are safe to pass; only ED_MODEL_OK may be run. */
 ed_model_status ed_model_open(ed_model *model, const ed_word *image, uint32_t size);

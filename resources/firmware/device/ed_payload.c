@@ -1,0 +1,92 @@
+#include "ed_payload.h"
+
+#include <string.h>
+
+static uint32_t number_at(const uint8_t *bytes, uint32_t size)
+{
+    uint32_t number = 0;
+    while (size--)
+        number = number << 8 | bytes[size];
+    return number;
+}
+
+const uint8_t *ed_take_bytes(ed_request *request, uint32_t count)
+{
+    request->too_short |= count > request->left;
+    if (request->too_short)
+        return NULL;
+    request->next += count;
+    request->left -= count;
+    return request->next - count;
+}
+
+uint32_t ed_take(ed_request *request, uint32_t size)
+{
+    const uint8_t *bytes = ed_take_bytes(request, size);
+    return bytes ? number_at(bytes, size) : 0;
+}
+
+float ed_take_float(ed_request *request)
+{
+    return (ed_word){.u = ed_take(request, 4)}.f;
+}
+
+void ed_put_bytes(ed_payload *payload, const void *bytes, uint32_t count)
+{
+    if (count > ED_MAX_PAYLOAD - payload->size)
+        return;
+    memcpy(payload->bytes + payload->size, bytes, count);
+    payload->size += count;
+}
+
+void ed_put(ed_payload *payload, uint32_t number, uint32_t size)
+{
+    for (; size > 0 && payload->size < ED_MAX_PAYLOAD; size--, number >>= 8)
+        payload->bytes[payload->size++] = (uint8_t)number;
+}
+
+void ed_put_float(ed_payload *payload, float value)
+{
+    ed_put(payload, (ed_word){.f = value}.u, 4);
+}
+
+void ed_put_half_float(ed_payload *payload, float value)
+{
+    ed_put(payload, (ed_word){.f = value}.u >> 16, 2);
+}
+
+void ed_put_text(ed_payload *payload, const char *text)
+{
+    uint32_t size = (uint32_t)strlen(text);
+    ed_put(payload, size, 1);
+    ed_put_bytes(payload, text, size);
+}
+
+uint32_t ed_packed_size(ed_sample_format format, uint32_t count)
+{
+    if (format == ED_UNSIGNED_12)
+        return (3 * count + 1) / 2;
+    return (format == ED_SIGNED_16 ? 2 : 4) * count;
+}
+
+float ed_unpack_value(ed_sample_format format, const uint8_t *packed, uint32_t position)
+{
+    if (format == ED_UNSIGNED_12)
+        return (float)(number_at(packed + 3 * position / 2, 2) >> (position % 2 * 4) & 0xFFF);
+    if (format == ED_SIGNED_16)
+        return (float)(number_at(packed + 2 * position, 2) ^ 0x8000) - 32768.0f;
+    return (ed_word){.u = number_at(packed + 4 * position, 4)}.f;
+}
+
+void ed_put_value(ed_payload *payload, ed_sample_format format, float raw, uint32_t position)
+{
+    if (format == ED_FLOAT_32) {
+        ed_put_float(payload, raw);
+    } else if (format == ED_UNSIGNED_12 && position % 2) {
+        /* The first of the pair left the upper half of its second byte empty. */
+        uint32_t shared_byte = payload->bytes[--payload->size];
+        ed_put(payload, shared_byte | (uint32_t)raw << 4, 2);
+    } else {
+        ed_put(payload, (uint32_t)(int32_t)raw, 2);
+    }
+}

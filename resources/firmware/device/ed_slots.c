@@ -1,0 +1,88 @@
+#include "ed_slots.h"
+
+#include <string.h>
+
+#include "ed_crc.h"
+
+enum record_word { SEQUENCE, RUNNING, PREVIOUS, CHECKSUM, RECORD_WORDS };
+
+static const uint8_t ENABLED_MARK[16] = "motors enabled";
+
+static uint32_t record_offset(uint32_t page)
+{
+    return ED_SLOT_COUNT * BOARD_SLOT_BYTES + page * BOARD_PAGE_BYTES;
+}
+
+static const ed_word *record_in(uint32_t page)
+{
+    return board_flash() + record_offset(page) / 4;
+}
+
+static bool is_sound(const ed_word *record)
+{
+    return record[CHECKSUM].u == ed_crc32(0, record, 4 * CHECKSUM) && record[RUNNING].u < ED_SLOT_COUNT &&
+           (record[PREVIOUS].u < ED_SLOT_COUNT || record[PREVIOUS].u == ED_NO_SLOT);
+}
+
+ed_commit ed_slots_in_force(void)
+{
+    ed_commit newest = {0, ED_NO_SLOT, ED_NO_SLOT, 1};
+    for (uint32_t page = 0; page < 2; page++) {
+        const ed_word *record = record_in(page);
+        if (is_sound(record) && record[SEQUENCE].u > newest.sequence)
+            newest = (ed_commit){record[SEQUENCE].u, record[RUNNING].u, record[PREVIOUS].u, page};
+    }
+    return newest;
+}
+
+uint32_t ed_slots_spare(void)
+{
+    ed_commit in_force = ed_slots_in_force();
+    uint32_t slot = 0;
+    while (slot == in_force.running || slot == in_force.previous)
+        slot++;
+    return slot;
+}
+
+bool ed_slots_commit(uint32_t running, uint32_t previous)
+{
+    ed_commit in_force = ed_slots_in_force();
+    uint32_t page = 1 - in_force.page;
+    uint32_t record[RECORD_WORDS] = {in_force.sequence + 1, running, previous, 0};
+    record[CHECKSUM] = ed_crc32(0, record, 4 * CHECKSUM);
+    /* What is in the flash decides, whatever the write reported: that is what the next reset will find. */
+    if (board_flash_erase_page(record_offset(page)))
+        (void)board_flash_write(record_offset(page), (const uint8_t *)record, sizeof record);
+    return memcmp(record_in(page), record, sizeof record) == 0;
+}
+
+bool ed_slots_marked_enabled(void)
+{
+    return memcmp(record_in(ed_slots_in_force().page) + RECORD_WORDS, ENABLED_MARK, sizeof ENABLED_MARK) == 0;
+}
+
+/* A mark that fails only keeps the wearer's button from working, which is the safe side. */
+void ed_slots_mark_enabled(void)
+{
+    uint32_t offset = record_offset(ed_slots_in_force().page) + 4 * RECORD_WORDS;
+    if (!ed_slots_marked_enabled())
+        (void)board_flash_write(offset, ENABLED_MARK, sizeof ENABLED_MARK);
+}
+
+const ed_word *ed_slot_image(uint32_t slot)
+{
+    return board_flash() + slot * (BOARD_SLOT_BYTES / 4);
+}
+
+bool ed_slot_erase(uint32_t slot, uint32_t size)
+{
+    for (uint32_t offset = 0; offset < size; offset += BOARD_PAGE_BYTES)
+        if (!board_flash_erase_page(slot * BOARD_SLOT_BYTES + offset))
+            return false;
+    return true;
+}
+
+bool ed_slot_write(uint32_t slot, uint32_t offset, const uint8_t *bytes, uint32_t count)
+{
+    return board_flash_write(slot * BOARD_SLOT_BYTES + offset, bytes, count);
+}

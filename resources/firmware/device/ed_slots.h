@@ -1,0 +1,33 @@
+/* Three slots for models, and a switch between them that a power cut cannot tear.
+ *
+ * Two pages each hold a commit record, and the sound one with the higher sequence number is in force.
+ * A commit rewrites only the other page, and an upload only the slot that the record does not name.
+ */
+#ifndef ED_SLOTS_H
+#define ED_SLOTS_H
+
+#include "ed_board.h"
+
+#define ED_SLOT_COUNT 3u
+#define ED_NO_SLOT 0xFFu
+
+typedef struct {
+    uint32_t sequence, running, previous;
+    uint32_t page; /* which of the two holds it */
+} ed_commit;
+
+/* With no sound record, it names no slot. */
+ed_commit ed_slots_in_force(void);
+uint32_t ed_slots_spare(void);
+/* True once the new record has been read back. */
+bool ed_slots_commit(uint32_t running, uint32_t previous);
+
+/* A mark after the record in force, which says that the engineer has enabled the motors since the commit. */
+void ed_slots_mark_enabled(void);
+bool ed_slots_marked_enabled(void);
+
+const ed_word *ed_slot_image(uint32_t slot);
+bool ed_slot_erase(uint32_t slot, uint32_t size);
+bool ed_slot_write(uint32_t slot, uint32_t offset, const uint8_t *bytes, uint32_t count);
+
+#endif

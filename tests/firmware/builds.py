@@ -1,0 +1,66 @@
+"""The C programs that the tests need, each built once in a process."""
+
+import atexit
+import shutil
+import subprocess
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from edats.core.resources import resource_path
+from tests.support import require_tool
+
+SOURCES = resource_path("firmware")
+_SANITIZED = "-std=c99 -O1 -ffp-contract=off -fsanitize=address,undefined,float-cast-overflow"
+
+
+@cache
+def build_folder():
+    folder = Path(tempfile.mkdtemp(prefix="edats-firmware-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+def run_tool(name, *arguments, folder=None):
+    done = subprocess.run([require_tool(name), *arguments], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0 and not done.stderr, done.stderr
+    return done.stdout
+
+
+def _make(*arguments):
+    run_tool("make", "--silent", f"BUILD={build_folder()}", *arguments, folder=SOURCES)
+
+
+@cache
+def host_library():
+    require_tool("cc")
+    _make("host")
+    return build_folder() / "host.so"
+
+
+@cache
+def reference_firmware(channels=6, kind="RAW", sample_format="UNSIGNED_12", rate_hz=1000):
+    require_tool("arm-none-eabi-gcc")
+    _make(f"CHANNELS={channels}", f"KIND={kind}", f"FORMAT={sample_format}", f"RATE={rate_hz}")
+    return build_folder() / f"mps2-{channels}-{kind}-{sample_format}-{rate_hz}.elf"
+
+
+def _compile_sanitized(*arguments):
+    folders = (f"-I{SOURCES / part}" for part in ("runtime", "device", "boards/simulated", "boards/host"))
+    flags = (*_SANITIZED.split(), "-fno-sanitize-recover=all", *folders)
+    run_tool("cc", *flags, *arguments, folder=build_folder())
+
+
+@cache
+def _sanitized_objects(part):
+    sources = sorted((SOURCES / part).glob("*.c"))
+    _compile_sanitized("-c", *sources)
+    return [f"{source.stem}.o" for source in sources]
+
+
+@cache
+def sanitized_program(name, *parts):
+    """One of the C files beside this one, with those folders of the firmware, under ASan and UBSan."""
+    objects = [item for part in parts for item in _sanitized_objects(part)]
+    _compile_sanitized(Path(__file__).with_name(f"{name}.c"), *objects, "-lm", "-o", name)
+    return build_folder() / name
