@@ -1,11 +1,13 @@
 """The one interface of everything that gives samples."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
 from edats.core.arrays import Floats
 from edats.core.channels import Channel
+from edats.core.errors import DeviceError
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,17 @@ class SourceInfo:
     channels: tuple[Channel, ...]
     rates_hz: tuple[float, ...]  # the default first
     simulated: bool = False
+
+    def check_rate(self, rate_hz: float) -> None:
+        if rate_hz not in self.rates_hz:
+            offered = list_rates(self.rates_hz)
+            raise DeviceError(f"{self.name} does not sample at {rate_hz:g} Hz. Choose {offered}.")
+
+
+def list_rates(rates_hz: Iterable[float]) -> str:
+    """As a person reads them: "200, 500 or 1000 Hz"."""
+    *others, last = (f"{rate:g}" for rate in sorted(rates_hz))
+    return f"{', '.join(others)} or {last} Hz" if others else f"{last} Hz"
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +46,17 @@ class Source(ABC):
     """Connected from construction until `close`. Any method but `close` may raise `DeviceError`."""
 
     info: SourceInfo
+    paced = True  # False where there is no clock, and samples are made as fast as they are read
+
+    @property
+    def battery_percent(self) -> int | None:
+        """The last known charge, without asking the device."""
+        return None
+
+    @property
+    def slow_link(self) -> str:
+        """Empty unless the link keeps losing samples. Then it names the rates that would fit."""
+        return ""
 
     @abstractmethod
     def start(self, rate_hz: float) -> None:

@@ -124,7 +124,7 @@ class VirtualPatient:
             for channel, fault in self._faults.items():
                 shares[:, channel] = self._spoil(channel, fault, shares[:, channel], noise[:, channel])
             self._position += count
-        samples = self._low + (self._high - self._low) * shares.clip(0, 1)
+        samples: Floats = self._low + (self._high - self._low) * shares.clip(0, 1)
         return np.where(self._is[SignalKind.COUNTS], samples.round(), samples).astype(np.float32)
 
     def _spoil(self, channel: int, fault: ElectrodeFault, shares: Floats, noise: Floats) -> Floats | float:

@@ -1,0 +1,42 @@
+"""Finding a known device again, and making sure that it is the same one."""
+
+from edats.core.errors import DeviceError
+from edats.core.progress import Progress
+from edats.decoding.model import RATE_TOLERANCE
+from edats.devices.addresses import Loader, open_source
+from edats.devices.scanning import find_identity
+from edats.devices.source import Source, SourceInfo
+
+
+class WrongDevice(DeviceError):
+    """Something answers, but not what was expected. Trying again would not help."""
+
+
+def open_remembered(address: str, identity: str, load: Loader, progress: Progress) -> tuple[str, Source]:
+    """The address in use, and its source. Another address is tried only if it announces this identity."""
+    try:
+        return address, _open_checked(address, identity, load, progress)
+    except DeviceError:
+        moved = find_identity(identity, address, progress) if identity else None
+        if not moved:
+            raise
+    return moved, _open_checked(moved, identity, load, progress)
+
+
+def _open_checked(address: str, identity: str, load: Loader, progress: Progress) -> Source:
+    source = open_source(address, load=load, progress=progress)
+    if identity and source.info.identity != identity:
+        source.close()
+        raise WrongDevice(
+            f"Another device answers at {address}: {source.info.name} ({source.info.identity}), "
+            f"not {identity}. Switch the right one on, or scan and choose a device."
+        )
+    return source
+
+
+def check_same_signal(before: SourceInfo, now: SourceInfo) -> None:
+    same_rates = len(before.rates_hz) == len(now.rates_hz) and all(
+        abs(new / old - 1) <= RATE_TOLERANCE for old, new in zip(before.rates_hz, now.rates_hz, strict=True)
+    )
+    if not (same_rates and before.channels == now.channels and before.simulated == now.simulated):
+        raise WrongDevice(f"{now.name} came back with other channels or rates. Connect to it again.")
