@@ -116,5 +116,5 @@ def _same_decisions(ours: tuple[Command, ...], theirs: tuple[Command, ...]) -> b
 
 
 def _speed_gap(ours: tuple[Command, ...], theirs: tuple[Command, ...]) -> int:
-    speeds = (b"".join(command.speeds for command in commands) for commands in (ours, theirs))
-    return max(abs(one - other) for one, other in zip(*speeds, strict=True))
+    first, second = (b"".join(command.speeds for command in commands) for commands in (ours, theirs))
+    return max(abs(one - other) for one, other in zip(first, second, strict=True))

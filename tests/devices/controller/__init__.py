@@ -1,0 +1,5 @@
+import pytest
+
+pytest.register_assert_rewrite(
+    "tests.devices.controller.conformance", "tests.devices.controller.faulty_uploads"
+)
