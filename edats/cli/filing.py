@@ -35,3 +35,8 @@ def patient_record(args: argparse.Namespace, *, create: bool = False) -> Patient
         warn(f"Created patient {record.patient.id} in {library.folder}.")
         return record
     return library.open(args.patient)
+
+
+def check_output(output: Path, source: Path) -> None:
+    if output.exists() and source.exists() and output.samefile(source):
+        raise InputError(f"{output} is the file being read. Choose another name for --output.")

@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edats.core.errors import InputError
-from edats.storage.reading import check_value_count, read_start
+from edats.storage.reading import BEST_COMPRESSION, check_value_count, read_start
 
 MAGIC = b"\x89HDF\r\n\x1a\n"
-_BEST_COMPRESSION = 1100  # Deflate cannot do better than 1032 to 1.
 _BUILT_IN_FILTERS = {
     h5py.h5z.FILTER_DEFLATE,
     h5py.h5z.FILTER_SHUFFLE,
@@ -32,8 +31,13 @@ def member(group: h5py.Group, name: str) -> Any:
     """The group or dataset that is stored right here under `name`."""
     if "/" in name or group.id.links.get_info(name.encode()).type != h5py.h5l.TYPE_HARD:
         raise InputError(f"Its entry {name!r} is a link, {_ELSEWHERE}")
-    found = group[name]
+    return contained(group[name])
+
+
+def contained(found: Any) -> Any:
+    """The same group or dataset, once it is clear that reading it touches nothing outside the file."""
     if isinstance(found, h5py.Dataset):
+        name = found.name
         creation = found.id.get_create_plist()
         if creation.get_layout() == h5py.h5d.VIRTUAL or creation.get_external_count():
             raise InputError(f"Its entry {name!r} points to other files, {_ELSEWHERE}")
@@ -46,7 +50,7 @@ def member(group: h5py.Group, name: str) -> Any:
 def check_size(dataset: h5py.Dataset) -> None:
     check_value_count(max(math.prod(dataset.shape), math.prod(dataset.chunks or ())))
     stored = dataset.id.get_storage_size()
-    most = stored * (_BEST_COMPRESSION if dataset.compression else 1)
+    most = stored * (BEST_COMPRESSION if dataset.compression else 1)
     if dataset.nbytes > most or stored > dataset.file.id.get_filesize():
         raise InputError("It claims more data than it holds. Use another copy of it.")
 

@@ -6,7 +6,6 @@ import secrets
 import unicodedata
 from datetime import UTC, datetime
 
-_RESERVED = re.compile(r"(CON|PRN|AUX|NUL|COM\d|LPT\d)", re.IGNORECASE)
 _LONGEST = 48
 
 
@@ -14,7 +13,12 @@ def safe_name(text: str) -> str:
     """Plain letters, digits, `-` and `_`. Different texts may share a name."""
     unaccented = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     name = re.sub(r"[^A-Za-z0-9-]+", "_", unaccented)[:_LONGEST].strip("_-")
-    return f"_{name}" if not name or _RESERVED.fullmatch(name) else name
+    return f"_{name}" if not name or is_reserved(name) else name
+
+
+def is_reserved(stem: str) -> bool:
+    """Whether Windows takes a file of this name for a device."""
+    return bool(re.fullmatch(r"CON|PRN|AUX|NUL|COM\d|LPT\d", stem, re.IGNORECASE))
 
 
 def folded(text: str) -> str:

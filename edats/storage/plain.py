@@ -7,13 +7,12 @@ from dataclasses import fields, is_dataclass
 from enum import Enum
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, TypeVar, cast, get_args, get_origin
+from typing import Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 from edats.core.errors import InputError
 from edats.core.files import write_file
-from edats.decoding.record import field_types
 from edats.storage.reading import check_version, read_small_file, reading
 
 T = TypeVar("T")
@@ -47,7 +46,7 @@ def _convert(kind: Any, value: Any) -> Any:
     if origin is UnionType:
         return None if value is None and NoneType in arguments else _convert(arguments[0], value)
     if isinstance(kind, type) and is_dataclass(kind):
-        types = field_types(kind)
+        types = get_type_hints(kind)
         return kind(**{name: _convert(types[name], item) for name, item in _convert(dict, value).items()})
     if isinstance(kind, type) and issubclass(kind, Enum):
         return kind(value)

@@ -42,7 +42,10 @@ _SETTINGS: dict[str, tuple[Any, str]] = {
     "rest_strategy": (RestStrategy, f"one of {', '.join(RestStrategy)}"),
     "sites": _LIST,
 }
-_KEYS = _SETTINGS | {"format": _WHOLE, "custom": (dict[str, dict], "sections such as [custom.PINCH]")}  # type: ignore[type-arg]
+_KEYS = _SETTINGS | {
+    "format": _WHOLE,
+    "custom": (dict[str, dict[str, Any]], "sections such as [custom.PINCH]"),
+}
 _CUSTOM_KEYS = {"label": _TEXT, "joint": (Joint, f"one of {', '.join(JOINTS)}"), "picture": _TEXT}
 
 
@@ -130,8 +133,9 @@ def _read(path: Path) -> Protocol:
         custom = {gesture_name(n): _checked(v, _CUSTOM_KEYS) for n, v in values.get("custom", {}).items()}
         gestures = tuple(gesture_name(gesture) for gesture in values.get("gestures", ()))
         settings: dict[str, Any] = {"name": path.stem} | {k: values[k] for k in _SETTINGS if k in values}
+        settings["gestures"] = gestures
         return Protocol(
-            **settings | {"gestures": gestures},
+            **settings,
             table=_gesture_table(gestures, custom),
             pictures=tuple(
                 (name, str((path.parent / entry["picture"]).resolve()))

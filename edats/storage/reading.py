@@ -1,15 +1,17 @@
-"""What every reader shares: one message for a file that cannot be read, and the checks of size and version."""
+"""What every reader shares: one message for an unreadable file, and the checks of size and version."""
 
 import struct
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from edats.core.errors import InputError
-from edats.core.limits import MAX_VALUES
+from edats.core.limits import MAX_TAKES, MAX_VALUES
 
 MAX_SMALL_FILE_BYTES = 32 * 2**20
+BEST_COMPRESSION = 1100  # Deflate cannot do better than 1032 to 1.
 
 # What parsers raise on damaged input. h5py maps the library's errors onto most of these.
 _DAMAGE = (
@@ -23,6 +25,7 @@ _DAMAGE = (
     EOFError,
     struct.error,
     zlib.error,
+    zipfile.BadZipFile,
 )
 
 
@@ -67,3 +70,16 @@ def check_value_count(count: int) -> None:
             f"It holds, or claims to hold, {count:,} values, and the limit is {MAX_VALUES:,}. "
             "Split the recording, or use an undamaged copy."
         )
+
+
+def check_take_count(count: int) -> None:
+    if count > MAX_TAKES:
+        raise InputError(f"There are {count:,} takes, and the limit is {MAX_TAKES:,}. Split them up.")
+
+
+def check_packing(member: zipfile.ZipInfo) -> None:
+    """Python unpacks the other methods of compression with no bound on memory."""
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or member.flag_bits & 1:
+        raise InputError(f"Its entry {member.filename!r} is encrypted or oddly compressed. Save it again.")
+    if member.file_size > BEST_COMPRESSION * member.compress_size:
+        raise InputError(f"Its entry {member.filename!r} claims more than it holds. Use another copy.")

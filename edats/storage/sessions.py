@@ -4,7 +4,8 @@ import io
 import json
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -18,12 +19,11 @@ from edats.core.channels import Channel, SignalKind
 from edats.core.errors import InputError
 from edats.core.files import replacing
 from edats.core.gestures import REST, GestureTable, Joint, Movement
-from edats.core.limits import MAX_TAKES
 from edats.core.protocol import Protocol, RestStrategy
 from edats.core.session import Session, Take
 from edats.storage import hdf5
 from edats.storage.plain import from_plain, to_plain
-from edats.storage.reading import check_value_count, check_version, reading
+from edats.storage.reading import check_take_count, check_value_count, check_version, read_start, reading
 
 FORMAT_NAME = "edats-session"
 FORMAT_VERSION = 1
@@ -51,7 +51,8 @@ class SessionSummary:
 
 
 def save_session(session: Session, path: Path | str) -> None:
-    _check_limits(len(session.takes), sum(take.samples.size for take in session.takes))
+    check_take_count(len(session.takes))
+    check_value_count(sum(take.samples.size for take in session.takes))
     # Built in memory, because HDF5 does not survive a disk that fills up under it.
     image = io.BytesIO()
     # The 1.8 layout has checksums on its metadata, and MATLAB reads it.
@@ -87,18 +88,12 @@ def read_summary(path: Path) -> SessionSummary:
 
 
 def is_session(path: Path | str) -> bool:
-    """Whether it looks like one. Loading says whether it is sound."""
+    """Whether it says that it is one. Loading says whether it is sound."""
     try:
-        with Path(path).open("rb") as file:
-            return file.read(len(hdf5.MAGIC)) == hdf5.MAGIC
-    except OSError:
+        with reading(Path(path), "session"), _open(Path(path)):
+            return True
+    except InputError:
         return False
-
-
-def _check_limits(take_count: int, value_count: int) -> None:
-    if take_count > MAX_TAKES:
-        raise InputError(f"There are {take_count:,} takes, and the limit is {MAX_TAKES:,}. Split them up.")
-    check_value_count(value_count)
 
 
 def _write(file: h5py.File, session: Session) -> None:
@@ -151,25 +146,28 @@ def _set(node: h5py.HLObject, **attributes: object) -> None:
         node.attrs[name] = array
 
 
-def _open(path: Path) -> h5py.File:
-    if path.is_dir() or (path.is_file() and not is_session(path) and path.suffix != ".h5"):
+@contextmanager
+def _open(path: Path) -> Iterator[h5py.File]:
+    # A file named .h5 that does not start as one is more likely damaged than of another kind.
+    if path.is_dir() or (read_start(path, len(hdf5.MAGIC)) != hdf5.MAGIC and path.suffix != ".h5"):
         raise InputError("This is not an edats session. Make one from it with `edats import`.")
-    return hdf5.open_file(path)
+    with hdf5.open_file(path) as file:
+        if "format" not in file.attrs or hdf5.attribute(file, "format") != FORMAT_NAME:
+            raise InputError(
+                "This HDF5 file is not an edats session. Export its signals as CSV, and import that."
+            )
+        yield file
 
 
 def _read_outline(file: h5py.File) -> tuple[Session, dict[str, h5py.Dataset]]:
     """The session with empty takes, and where each take's samples are."""
-    if "format" not in file.attrs or hdf5.attribute(file, "format") != FORMAT_NAME:
-        raise InputError(
-            "This HDF5 file is not an edats session. Export its signals as CSV, and import that."
-        )
     check_version(_get(file, "format_version", int), FORMAT_VERSION)
     channels = tuple(Channel(*row) for row in _read_columns(hdf5.member(file, "channels"), _CHANNEL_FIELDS))
     movements = _read_columns(hdf5.member(file, "movements"), _MOVEMENT_FIELDS)
     group = hdf5.member(file, "takes")
-    _check_limits(len(group), 0)
+    check_take_count(len(group))
     datasets = sorted((hdf5.member(group, name) for name in group), key=lambda d: _get(d, "order", int))
-    _check_limits(len(datasets), sum(math.prod(dataset.shape) for dataset in datasets))
+    check_value_count(sum(math.prod(dataset.shape) for dataset in datasets))
     takes = tuple(
         Take(
             _get(dataset, "gesture", str),
@@ -203,7 +201,9 @@ def _get(node: h5py.HLObject, name: str, kind: type) -> Any:
 def _read_columns(group: h5py.Group, columns: Mapping[str, type]) -> list[tuple[Any, ...]]:
     if not group.attrs:
         return []
-    values = [[from_plain(kind, v) for v in hdf5.attribute(group, name)] for name, kind in columns.items()]
+    values: list[list[Any]] = [
+        [from_plain(kind, v) for v in hdf5.attribute(group, name)] for name, kind in columns.items()
+    ]
     return list(zip(*values, strict=True))
 
 

@@ -1,0 +1,40 @@
+"""BioPatRec's `recSession`: each movement is `nR` times `cT` seconds on and `rT` seconds off."""
+
+import numpy as np
+
+from edats.core.channels import SignalKind, check_channel_count, check_rate
+from edats.core.errors import InputError
+from edats.storage.formats.contents import Column, Contents, Part, Span, pauses
+from edats.storage.formats.opened import OpenedFile
+from edats.storage.formats.variables import number, texts
+from edats.storage.reading import check_take_count
+
+NAME = "BioPatRec"
+_MOST_VOLTS = 10  # Some of its devices give counts instead.
+
+
+def recognises(file: OpenedFile) -> bool:
+    return "recSession" in file.variables
+
+
+def read(file: OpenedFile) -> Contents:
+    session = file.variables["recSession"]()
+    if missing := [field for field in ("sF", "cT", "rT", "nR", "mov", "tdata") if field not in session]:
+        raise InputError(f"Its recSession has no {missing[0]}. Save the whole session from BioPatRec.")
+    rate_hz, on, off, repetitions = (number(session[field]) for field in ("sF", "cT", "rT", "nR"))
+    data, movements = np.atleast_3d(session["tdata"]), texts(session["mov"])  # [sample, channel, movement]
+    check_rate(rate_hz)
+    check_channel_count(data.shape[1])
+    check_take_count(int(repetitions) * len(movements))
+    starts = [round(count * (on + off) * rate_hz) for count in range(int(repetitions))]
+    length = round(on * rate_hz)
+    if data.shape[2:] != (len(movements),) or length < 1 or off < 0 or starts[-1] >= len(data):
+        raise InputError("Its samples do not match its movements and times. Use another copy of it.")
+    parts = []
+    for index, movement in enumerate(movements):
+        spans = [Span(movement, at, min(at + length, len(data)), n) for n, at in enumerate(starts, 1)]
+        spans += pauses(spans, len(data), round(rate_hz / 2))
+        parts.append(Part(file.path.name, list(data[:, :, index].T), tuple(spans)))
+    column = Column(unit="V" if np.abs(data).max() <= _MOST_VOLTS else "", kind=SignalKind.RAW)
+    notes = ("Rest was taken from the middle half of each pause.",)
+    return Contents((column,) * data.shape[1], tuple(parts), rate_hz, notes)

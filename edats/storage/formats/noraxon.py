@@ -1,0 +1,40 @@
+"""The CSV of Noraxon's myoRESEARCH: a row of field names, a row of their values, then the table.
+
+Its older text exports, with a `Frequency` line among the titles, read as plain tables.
+"""
+
+import re
+from dataclasses import replace
+
+from edats.storage.formats import plain_table
+from edats.storage.formats.contents import Contents, Role
+from edats.storage.formats.headings import VOLTAGES, unit_of
+from edats.storage.formats.opened import OpenedFile
+from edats.storage.formats.table.reader import read_table
+
+NAME = "Noraxon"
+
+
+def recognises(file: OpenedFile) -> bool:
+    return bool(re.match(r'"?type\b.*begin_time.*frequency', file.text_start, re.IGNORECASE))
+
+
+def read(file: OpenedFile) -> Contents:
+    table = read_table(file.text_bytes(), file.choices)
+    fields = dict(zip(map(str.lower, table.head[0]), table.head[1], strict=False))
+    contents = plain_table.contents_of(file, table)
+    columns = list(contents.columns)
+    signals = contents.with_role(Role.ELECTRODE, Role.SENSOR)
+    if "units" in fields:  # A file of one signal calls its column "value".
+        for index in signals:
+            columns[index] = replace(
+                columns[index], name=fields.get("name", ""), unit=unit_of(fields["units"])
+            )
+    # Force, angles and switches share the table, in their own units.
+    if any(columns[index].unit in VOLTAGES for index in signals):
+        unit = next(unit for unit in reversed(VOLTAGES) if any(columns[at].unit == unit for at in signals))
+        for index in signals:
+            role = Role.ELECTRODE if columns[index].unit == unit else Role.SENSOR
+            columns[index] = replace(columns[index], role=role)
+    rate_hz = float(fields["frequency"].replace(",", "."))
+    return Contents(tuple(columns), contents.parts, rate_hz, table.notes)

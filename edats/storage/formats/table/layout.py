@@ -1,0 +1,129 @@
+"""Where a table's data start, and which of the rows above them names the columns."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from edats.core.errors import InputError
+from edats.core.limits import MAX_CHANNELS
+from edats.storage.formats.headings import is_unit
+from edats.storage.formats.table.dialect import SPACES, Dialect
+
+COMMENT_MARKS = ("#", "%", "//")
+MAX_COLUMNS = 8 * MAX_CHANNELS  # room for the time and motion columns beside each electrode
+_MAX_TITLE_LINES = 2 * MAX_COLUMNS
+
+
+@dataclass(frozen=True)
+class Layout:
+    start: int  # the position of the first line of data
+    numeric: tuple[bool, ...]  # for each column, whether it holds numbers throughout
+    head: list[list[str]]  # the cells of each line above the data
+    names: list[str]  # empty where there is no header
+    units: list[str]
+
+
+def is_comment(line: str) -> bool:
+    text = line.lstrip()
+    return text.startswith(COMMENT_MARKS) and not re.match(r"#[A-Z/0]+[!?]|#N/A", text)  # not #DIV/0!
+
+
+def find_layout(lines: Sequence[str], sample: Sequence[str], dialect: Dialect) -> Layout:
+    numeric = _numeric_columns([dialect.split(line) for line in sample], dialect)
+    rows = (dialect.split(line) for line in islice(lines, _MAX_TITLE_LINES))
+    full = (at for at, row in enumerate(rows) if not is_comment(lines[at]) and _fits(row, numeric, dialect))
+    if (start := next(full, None)) is None:
+        raise no_numbers()
+    # A row of mostly numbers is broken data, to be reported: it must not pass for a header.
+    while start and not is_comment(lines[start - 1]) and _mostly_numbers(lines[start - 1], dialect):
+        start -= 1
+    if start + 1 < len(lines) and _numbers_the_columns(lines[start], sample, dialect):
+        start += 1
+    head = [[cell.strip() for cell in dialect.split(_uncommented(line))] for line in lines[:start]]
+    return Layout(start, numeric, head, *_find_header(lines[:start], head, numeric, dialect))
+
+
+def no_numbers() -> InputError:
+    return InputError("There is no table of numbers in it. It needs a row for each sample.")
+
+
+def _uncommented(line: str) -> str:
+    return re.sub(r"^\s*(?:#+|%|//)\s*", "", line)
+
+
+def _numeric_columns(rows: Sequence[Sequence[str]], dialect: Dialect) -> tuple[bool, ...]:
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    if width > MAX_COLUMNS:
+        raise InputError(
+            f"It has {width:,} columns, and the limit is {MAX_COLUMNS:,}. "
+            "It needs a column for each electrode and a row for each sample."
+        )
+    rows = [row for row in rows if len(row) == width]
+    numeric = tuple(
+        2 * sum(map(dialect.holds_number, cells)) > len(rows) for cells in zip(*rows, strict=True)
+    )
+    if not any(numeric):
+        raise no_numbers()
+    return numeric
+
+
+def _fits(row: Sequence[str], numeric: Sequence[bool], dialect: Dialect) -> bool:
+    cells = [cell for cell, wanted in zip(row, numeric, strict=False) if wanted]
+    return len(cells) == sum(numeric) and all(map(dialect.holds_number, cells))
+
+
+def _mostly_numbers(line: str, dialect: Dialect) -> bool:
+    cells = [cell for cell in dialect.split(line) if cell.strip()]
+    numbers = sum(map(dialect.holds_number, cells))
+    return 2 * numbers > len(cells) or (2 * numbers == len(cells) > 0 and dialect.holds_number(cells[0]))
+
+
+def _numbers_the_columns(line: str, sample: Sequence[str], dialect: Dialect) -> bool:
+    """Whether the line is a header such as `0,1,2,3` or `time,1,2`."""
+    cells = [cell.strip() for cell in dialect.split(line)]
+    numbers = [cell for cell in cells if dialect.holds_number(cell)]
+    if numbers not in ([str(first + step) for step in range(len(numbers))] for first in (0, 1)):
+        return False
+    has_fractions = any(dialect.decimal in cell for other in sample for cell in dialect.split(other))
+    named_first = not dialect.holds_number(cells[0]) and not any(
+        not dialect.holds_number(dialect.split(other)[0]) for other in sample if other != line
+    )
+    return named_first or len(numbers) >= (2 if has_fractions else 4)
+
+
+def _find_header(
+    lines: Sequence[str], head: Sequence[list[str]], numeric: Sequence[bool], dialect: Dialect
+) -> tuple[list[str], list[str]]:
+    names: list[str] = []
+    units: list[str] = []
+    width = len(numeric)
+    for line, row in list(zip(lines, head, strict=True))[::-1][:4]:
+        if dialect.separator == SPACES and len(row) != width:
+            row = _rejoined(_uncommented(line), row, width)
+        if dialect.separator != SPACES and len(row) == width - 1 > 1 and numeric[-1]:
+            row = ["", *row]  # R leaves its column of row numbers without a name.
+        cells = [cell for cell, wanted in zip(row, numeric, strict=False) if wanted]
+        filled = [cell for cell in cells if cell]
+        if len(cells) < sum(numeric) or not filled or (dialect.separator == SPACES and len(row) > width):
+            continue
+        if all(map(is_unit, filled)) and not units:
+            units = row
+        elif len(filled) >= max(len(cells) - 1, min(len(cells), 2)) or not row[0]:
+            names = row
+            break
+    return names, units
+
+
+def _rejoined(line: str, words: list[str], width: int) -> list[str]:
+    """Names with spaces in them, in a table that spaces separate."""
+    if len(spaced := re.split(r"\s{2,}|\t", line.strip())) == width:
+        return spaced
+    names: list[str] = []
+    for word in words:
+        if names and (word.isdigit() or word.startswith(("(", "["))):
+            names[-1] += f" {word}"
+        else:
+            names.append(word)
+    return names

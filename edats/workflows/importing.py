@@ -1,0 +1,165 @@
+"""From another program's file to a session, by way of a preview that the user can correct."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from edats.core.channels import Channel, SignalKind, check_channel_count, check_rate
+from edats.core.errors import InputError
+from edats.core.gestures import GestureTable
+from edats.core.session import Session, Take
+from edats.learning.rest_clusters import draw_clusters
+from edats.storage.formats.choices import Choices, NeedsAnswer, Question
+from edats.storage.formats.contents import Contents, Role
+from edats.storage.formats.kinds import channels_of, with_kinds
+from edats.storage.formats.labels import apply_labels
+from edats.storage.formats.registry import read_contents
+from edats.storage.formats.takes import ProposedTake, gesture_table, propose_takes
+from edats.storage.reading import check_value_count, reading
+
+__all__ = ["Choices", "Importer", "NeedsAnswer", "Preview", "ProposedTake", "Question"]
+
+_EMG_KINDS = (SignalKind.RAW, SignalKind.ENVELOPE)
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """What an import would give. While a question is open, it shows the likeliest reading."""
+
+    format: str = ""
+    rate_hz: float | None = None
+    columns: tuple[Channel, ...] = ()  # every signal on offer
+    chosen: tuple[int, ...] = ()
+    channels: tuple[Channel, ...] = ()
+    sample_count: int = 0
+    names: dict[str, str] = field(default_factory=dict)  # each label in the file: its gesture, or ""
+    table: GestureTable = field(default_factory=GestureTable)
+    takes: tuple[ProposedTake, ...] = ()
+    notes: tuple[str, ...] = ()
+    questions: tuple[Question, ...] = ()
+    simulated: bool = False
+    original: Session | None = None  # where the file is a session already
+
+    def session(self) -> Session:
+        if self.questions or self.rate_hz is None:
+            raise NeedsAnswer(*self.questions)
+        takes = tuple(Take(t.gesture, t.repetition, t.samples) for t in self.takes if not t.skipped)
+        session = Session(self.channels, self.rate_hz, self.table, takes, simulated=self.simulated)
+        if original := self.original:
+            cues = {take.name: take.cue_sample for take in original.takes}
+            takes = tuple(replace(take, cue_sample=cues.get(take.name, 0)) for take in session.takes)
+            session = replace(
+                original,
+                channels=self.channels,
+                rate_hz=self.rate_hz,
+                table=self.table,
+                takes=takes,
+                protocol=None,
+            )
+        return replace(session, rest_clusters=draw_clusters(session))
+
+
+class Importer:
+    """Keeps what it has read, so that a preview with other choices is quick."""
+
+    def __init__(self, path: Path | str) -> None:
+        self.path = Path(path)
+        self._read: tuple[Choices, Contents] | None = None
+
+    def preview(self, choices: Choices | None = None) -> Preview:
+        choices = choices or Choices()
+        try:
+            contents = self._contents(choices)
+        except NeedsAnswer as error:
+            return Preview(rate_hz=choices.rate_hz, questions=error.questions)
+        with reading(self.path, "file"):
+            return _preview(apply_labels(contents, choices.label_column), choices)
+
+    def _contents(self, choices: Choices) -> Contents:
+        how = Choices(variable=choices.variable, decimal=choices.decimal, encoding=choices.encoding)
+        read = self._read
+        if read is None or read[0] != how:
+            self._read = read = (how, read_contents(self.path, how))
+        return read[1]
+
+
+def _preview(contents: Contents, choices: Choices) -> Preview:
+    offered = contents.with_role(Role.ELECTRODE, Role.SENSOR)
+    chosen = choices.channels
+    if chosen is None:
+        chosen = tuple(offered.index(index) for index in contents.with_role(Role.ELECTRODE))
+    if not all(0 <= position < len(offered) for position in chosen) or len(set(chosen)) < len(chosen):
+        raise InputError(f"It has the channels 1 to {len(offered)}. Choose among those, each once.")
+    columns = [offered[position] for position in chosen]
+    channels, notes = _channels(contents, columns, choices.kinds)
+    rate_hz = contents.rate_hz if choices.rate_hz is None else choices.rate_hz
+    if rate_hz is not None:
+        check_rate(rate_hz)
+        if contents.rate_hz and abs(rate_hz / contents.rate_hz - 1) > 1e-3:
+            notes.append(f"The file says {contents.rate_hz:g} Hz, but {rate_hz:g} Hz was used, as asked.")
+    takes, names, take_notes = propose_takes(contents, columns, channels, rate_hz, choices)
+    check_value_count(sum(take.samples.size for take in takes))
+    kept = [take for take in takes if not take.skipped]
+    questions = [q for q in contents.questions if q.option != "rate_hz" or rate_hz is None]
+    if rate_hz is None and all(question.option != "rate_hz" for question in questions):
+        questions.append(Question("rate_hz", "What is the sampling rate? The file does not say."))
+    try:
+        table = gesture_table([take.gesture for take in takes], contents.session)
+    except InputError as error:
+        table, takes = GestureTable(), []
+        questions.append(Question("names", str(error)))
+    on_offer = dict(enumerate(channels_of(contents, offered)[0])) if offered != columns else {}
+    return Preview(
+        contents.format,
+        rate_hz,
+        tuple(
+            channel for _, channel in sorted((on_offer | dict(zip(chosen, channels, strict=True))).items())
+        ),
+        chosen,
+        channels,
+        sum(part.length for part in contents.parts),
+        names,
+        table,
+        tuple(takes),
+        (*contents.notes, *notes, *take_notes),
+        (*questions, *_faults(kept, channels)),
+        contents.simulated,
+        contents.session,
+    )
+
+
+def _channels(
+    contents: Contents, columns: Sequence[int], kinds: Sequence[SignalKind]
+) -> tuple[tuple[Channel, ...], list[str]]:
+    channels, notes = channels_of(contents, columns)
+    if not kinds:
+        return channels, notes
+    if len(kinds) == 1 != len(channels):  # "raw" or "envelope" is said of the EMG, not of pressure beside it.
+        spared = kinds[0] in _EMG_KINDS
+        kinds = [c.kind if spared and c.kind not in _EMG_KINDS else kinds[0] for c in channels]
+    if len(kinds) != len(channels):
+        raise InputError(
+            f"It has {len(channels)} channels, but {len(kinds)} kinds were given. Give one each."
+        )
+    return with_kinds(channels, kinds), []
+
+
+def _faults(takes: Sequence[ProposedTake], channels: Sequence[Channel]) -> list[Question]:
+    """What stands in the way of a session, and other choices can mend."""
+    try:
+        check_channel_count(len(channels))
+    except InputError as error:
+        return [Question("channels", f"{error} Which should be kept?")]
+    if not takes:
+        return [Question("names", "No take is left. Which labels should be kept?")]
+    for take in takes:
+        if len(bad := np.argwhere(~np.isfinite(take.samples))):
+            sample, channel = bad[0].tolist()
+            text = (
+                f"{take.source}, {take.place_of(sample)}: {channels[channel].name} has no number there "
+                f"(empty, NaN or infinite). Mend the file, leave out {take.key}, or keep other channels."
+            )
+            return [Question("channels", text)]
+    return []
