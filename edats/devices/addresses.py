@@ -72,8 +72,8 @@ class _Request:
         return rate_hz
 
     @property
-    def speed(self) -> float:
-        return math.inf if self.settings.get("speed") == "max" else self.positive("speed") or 1.0
+    def speed(self) -> float | None:
+        return None if self.settings.get("speed") == "max" else self.positive("speed") or 1.0
 
     @property
     def signal(self) -> SignalKind | None:
@@ -102,7 +102,7 @@ def _open_virtual(request: _Request) -> Source:
         seed=request.whole("seed", 0),
     )
     source = ControllerSource(link)
-    source.paced = math.isfinite(request.speed)
+    source.paced = request.speed is not None
     return source
 
 
@@ -180,7 +180,8 @@ def _open_one(address: str, load: Loader | None, progress: Progress) -> Source:
         known = ", ".join(f"{key}:{each.example}".rstrip(":") for key, each in _KINDS.items())
         raise InputError(f"{address!r} is no device address. Use {known}, or a serial port.")
     settings: dict[str, str] = {}
-    while match := re.search(r"(?:^|,)\s*([a-z_]+)=([^,]*)$", target):
+    after = "," if kind.example else "^|,"  # With nothing to name, the settings may come first.
+    while match := re.search(rf"(?:{after})\s*([a-z_]+)=([^,]*)$", target):
         target, settings = target[: match.start()], {match[1]: match[2].strip(), **settings}
     if unknown := [key for key in settings if key not in kind.settings]:
         advice = f"It takes {', '.join(kind.settings)}." if kind.settings else "It takes none."

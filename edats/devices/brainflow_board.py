@@ -1,5 +1,6 @@
 """The EMG channels of a board that BrainFlow drives, such as OpenBCI's or a gForce armband."""
 
+import re
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -20,10 +21,11 @@ _BUFFER_SECONDS = 60
 # These number each sample from 0 to 255. Other boards count in other ways, or not at all.
 _COUNTING_BOARDS = ("synthetic", "cyton")
 _COUNTER_RANGE = 256
+_NAMING_SETTINGS = ("serial_port", "mac_address", "serial_number", "ip_address")
 
 
 class BrainFlowSource(UncountedSource):
-    SETTINGS = ("serial_port", "mac_address", "serial_number", "ip_address", "ip_port")
+    SETTINGS = (*_NAMING_SETTINGS, "ip_port", "nearest")
 
     def __init__(self, board: str, settings: Mapping[str, str]) -> None:
         super().__init__()
@@ -33,17 +35,8 @@ class BrainFlowSource(UncountedSource):
         boards = _emg_boards(api)
         if name not in boards:
             raise InputError(f"BrainFlow has no EMG board called {board!r}. Use one of {', '.join(boards)}.")
-        # Left to itself, BrainFlow would connect to whichever wireless board is nearest.
-        if name != "synthetic" and not settings.keys() - {"ip_port"}:
-            raise InputError(
-                f"Say which {name} board is meant, as in brainflow:{name},serial_port=COM3 "
-                "(or mac_address, serial_number, ip_address)."
-            )
-        parameters = api.BrainFlowInputParams()
-        for setting, text in settings.items():
-            if setting == "ip_port" and not text.isdecimal():
-                raise InputError(f"The address has ip_port={text}. Give a whole number.")
-            setattr(parameters, setting, int(text) if setting == "ip_port" else text)
+        self.addressable = "nearest" not in settings
+        parameters = _parameters(api, name, settings)
         self._rows = api.BoardShim.get_board_descr(boards[name])
         count = len(self._rows["emg_channels"])
         self.info = SourceInfo(
@@ -56,9 +49,12 @@ class BrainFlowSource(UncountedSource):
         self._battery: int | None = None
         self._counter: int | None = None
         self._heard: float | None = None  # None while the board is not streaming
-        self._board = api.BoardShim(boards[name], parameters)
+        # When a BoardShim is collected, it releases whoever has that board by then.
+        shim = type("BoardShim", (api.BoardShim,), {"__del__": lambda _: None})
+        self._board = shim(boards[name], parameters)
         with self._explained():
             self._board.prepare_session()
+        self._open = True
 
     @property
     def battery_percent(self) -> int | None:
@@ -80,8 +76,10 @@ class BrainFlowSource(UncountedSource):
 
     def close(self) -> None:
         self._heard = None
-        with suppress(self._api.BrainFlowError):
-            self._board.release_session()
+        if self._open:
+            self._open = False
+            with suppress(self._api.BrainFlowError):
+                self._board.release_session()
 
     def _receive(self, timeout: float) -> list[tuple[int, Floats]]:
         with self._explained():
@@ -128,6 +126,30 @@ def _import_brainflow() -> ModuleType:
         ) from error
     module: ModuleType = api
     return module
+
+
+def _parameters(api: ModuleType, board: str, settings: Mapping[str, str]) -> object:
+    """Left to itself, BrainFlow connects to whichever wireless board it finds, so that must be asked for."""
+    if "nearest" in settings and settings["nearest"] != "yes":
+        raise InputError("Write nearest=yes, or leave it out.")
+    if board != "synthetic" and "nearest" not in settings:
+        if board.startswith("gforce"):
+            raise InputError(
+                f"BrainFlow cannot choose between gForce armbands. Switch all others off, and use "
+                f"brainflow:{board},nearest=yes"
+            )
+        if not any(settings.get(name) for name in _NAMING_SETTINGS):
+            raise InputError(
+                f"Say which {board} board is meant, as in brainflow:{board},serial_port=COM3 "
+                "(or mac_address, serial_number, ip_address)."
+            )
+    if not re.fullmatch("[0-9]{1,5}", port := settings.get("ip_port", "0")):
+        raise InputError(f"The address has ip_port={port}. Give a number up to 65535.")
+    parameters = api.BrainFlowInputParams()
+    parameters.ip_port = int(port)
+    for name in _NAMING_SETTINGS:
+        setattr(parameters, name, settings.get(name, ""))
+    return parameters
 
 
 def _emg_boards(api: ModuleType) -> dict[str, int]:

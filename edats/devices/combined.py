@@ -99,6 +99,7 @@ class CombinedSource(Source):
         self._leader = max(range(len(infos)), key=lambda index: infos[index].rates_hz[0])
         lowest = max(min(info.rates_hz) for info in infos)
         self.paced = any(source.paced for source in sources)
+        self.addressable = all(source.addressable for source in sources)
         self.info = SourceInfo(
             " + ".join(info.name for info in infos),
             " + ".join(info.identity for info in infos) if any(info.identity for info in infos) else "",

@@ -1,6 +1,5 @@
 """A recording, played over and over as if it came from a device."""
 
-import math
 import time
 
 import numpy as np
@@ -15,9 +14,9 @@ _LONGEST_BLOCK_SECONDS = 1.0
 
 
 class ReplaySource(Source):
-    """`speed` is a multiple of real time. At `math.inf`, samples come as fast as they are read."""
+    """`speed` is a multiple of real time. With None, samples come as fast as they are read."""
 
-    def __init__(self, recording: Recording, name: str, speed: float = 1.0) -> None:
+    def __init__(self, recording: Recording, name: str, speed: float | None = 1.0) -> None:
         if recording.rate_hz is None:
             raise InputError(f"{name} does not state its sampling rate. Add it to the address: ,rate=1000")
         check_rate(recording.rate_hz)
@@ -26,9 +25,9 @@ class ReplaySource(Source):
         self.info = SourceInfo(
             f"Replay of {name}", "", recording.channels, (recording.rate_hz,), recording.simulated
         )
-        self.paced = math.isfinite(speed)
+        self.paced = speed is not None
         self._samples = np.asarray(recording.samples, np.float32)
-        self._samples_per_second = recording.rate_hz * speed
+        self._samples_per_second = recording.rate_hz * (speed or 1)
         self._shortest = samples_in(_BLOCK_SECONDS, recording.rate_hz)
         self._longest = samples_in(_LONGEST_BLOCK_SECONDS, recording.rate_hz)
         self._started: float | None = None

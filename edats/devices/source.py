@@ -47,6 +47,7 @@ class Source(ABC):
 
     info: SourceInfo
     paced = True  # False where there is no clock, and samples are made as fast as they are read
+    addressable = True  # False where opening it again might reach another device
 
     @property
     def battery_percent(self) -> int | None:

@@ -88,12 +88,12 @@ class Connection:
         reconnect: bool = True,
         progress: Progress = no_progress,
     ) -> None:
-        self._reconnects = reconnect and isinstance(device, str)
         self.address, source = (
             open_remembered(device, identity, load_recording, progress)
             if isinstance(device, str)
             else ("", device)
         )
+        self._reconnects = reconnect and isinstance(device, str) and source.addressable
         self.info = source.info
         self.is_controller = isinstance(source, ControllerSource)
         self._down: tuple[State, str] | None = None
@@ -173,7 +173,7 @@ class Connection:
 
     def set_rate(self, rate_hz: float) -> None:
         """Stream samples at this rate."""
-        if (self.mode, self.rate_hz) != (Mode.SAMPLES, self._stream.offered_rate(rate_hz)):
+        if self._down or (self.mode, self.rate_hz) != (Mode.SAMPLES, self._stream.offered_rate(rate_hz)):
             self._request(lambda: self._stream.switch(Mode.SAMPLES, rate_hz))
 
     def stream_samples(self) -> None:

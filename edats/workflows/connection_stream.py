@@ -60,10 +60,11 @@ class Stream:
 
     def resume_on(self, source: Source) -> None:
         """Go on as before with a source that was opened again."""
-        self.source = source
+        self.source, end = source, self._end
         self.begin(self.mode, self.chosen_rate_hz)
         if self.mode.has_samples:
-            self._offset += max(1, round((time.monotonic() - self._last_arrival) * self.rate_hz))
+            self._offset += round((time.monotonic() - self._last_arrival) * self.rate_hz)
+            self._end = end  # So the time away counts as lost.
 
     def pump(self, timeout: float) -> None:
         """Pass on what comes within `timeout`. Reading also keeps an idle controller's link alive."""

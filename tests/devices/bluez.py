@@ -57,9 +57,9 @@ def private_bus(monkeypatch, rules=""):
 
 
 @contextmanager
-def stand_in_bluez(monkeypatch, *, adapter=True, rules=""):
+def stand_in_bluez(monkeypatch, *, adapter=True, powered=True, rules=""):
     with ExitStack() as stack:
-        bluez = StandInBlueZ(stack.enter_context(private_bus(monkeypatch, rules)), adapter)
+        bluez = StandInBlueZ(stack.enter_context(private_bus(monkeypatch, rules)), adapter, powered)
         stack.callback(bluez.close)
         yield bluez
 
@@ -67,10 +67,10 @@ def stand_in_bluez(monkeypatch, *, adapter=True, rules=""):
 class StandInBlueZ:
     """A test's thread calls the public methods. All else runs on the stand-in's own loop."""
 
-    def __init__(self, bus_address, adapter):
+    def __init__(self, bus_address, adapter, powered):
         self._objects = {}  # path: (interface, properties)
         if adapter:
-            self._objects[ADAPTER_PATH] = (ADAPTER, {"Powered": True, "Roles": ["central"]})
+            self._objects[ADAPTER_PATH] = (ADAPTER, {"Powered": powered, "Roles": ["central"]})
         self._peripherals = {}  # by path
         self._discovering = 0
         self._faults = []

@@ -1,6 +1,7 @@
 """Devices that a test drives by hand."""
 
 import queue
+import select
 import socket
 import threading
 import time
@@ -9,7 +10,9 @@ from contextlib import contextmanager, suppress
 import numpy as np
 
 from edats.core.channels import SignalKind, numbered_channels
+from edats.core.errors import DeviceError
 from edats.devices.source import Block, Source, SourceInfo
+from edats.workflows.connection_delivery import BreakKind
 
 
 def wait_until(condition, seconds=30):
@@ -85,22 +88,18 @@ class FedSource(Source):
 
 
 @contextmanager
-def printing_board(line, rate_hz):
-    """A pyserial URL at which `line(n)` is printed `rate_hz` times a second, to one client at a time."""
+def serving(talk):
+    """A pyserial URL on a free port. `talk(client, closing)` serves one client at a time."""
     closing = threading.Event()
 
     def serve():
         while not closing.is_set():
-            with suppress(OSError), server.accept()[0] as client:
+            with suppress(OSError, DeviceError), server.accept()[0] as client:
                 client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                started, sent = time.monotonic(), 0
-                while not closing.wait(0.005):
-                    due = int((time.monotonic() - started) * rate_hz)
-                    client.sendall("".join(map(line, range(sent, due))).encode())
-                    sent = due
+                talk(client, closing)
 
     with socket.create_server(("127.0.0.1", 0)) as server:
-        server.settimeout(0.05)
+        server.settimeout(0.02)
         thread = threading.Thread(target=serve)
         thread.start()
         try:
@@ -108,3 +107,66 @@ def printing_board(line, rate_hz):
         finally:
             closing.set()
             thread.join()
+
+
+def printing_board(line, rate_hz):
+    """Prints `line(n)`, `rate_hz` times a second."""
+
+    def talk(client, closing):
+        started, sent = time.monotonic(), 0
+        while not closing.wait(0.005):
+            due = int((time.monotonic() - started) * rate_hz)
+            client.sendall("".join(map(line, range(sent, due))).encode())
+            sent = due
+
+    return serving(talk)
+
+
+def served_link(open_link):
+    """Bridges each client to `open_link()`. Closing that link drops the client."""
+
+    def talk(client, closing):
+        with open_link() as link:
+            while not closing.is_set():
+                if select.select([client], [], [], 0)[0]:
+                    if not (data := client.recv(65_536)):
+                        return
+                    link.write(data)
+                client.sendall(link.read(0.003))
+
+    return serving(talk)
+
+
+class FakeClock:
+    """Stands in for the module `time`. It moves only in a sleep."""
+
+    def __init__(self, oversleep=0.0):
+        self.now = 0.0
+        self._oversleep = oversleep
+
+    def monotonic(self):
+        return self.now
+
+    def sleep(self, seconds):
+        self.now += seconds + self._oversleep
+
+
+class Listener:
+    """Keeps what a connection delivers, except stalls, which a busy machine can cause."""
+
+    def __init__(self, connection):
+        self.events, self.blocks, self.kinds, self.decisions = [], [], [], []
+        connection.subscribe(self._on_block, self._on_break, self.decisions.append)
+
+    @property
+    def count(self):
+        return sum(len(block.samples) for block in self.blocks)
+
+    def _on_block(self, block):
+        self.events.append(block)
+        self.blocks.append(block)
+
+    def _on_break(self, event):
+        if event.kind != BreakKind.STALL:
+            self.events.append(event)
+            self.kinds.append(event.kind)
