@@ -46,3 +46,10 @@ def reconnect(link):
 
 def kind_of(wire):
     return FrameReader().push(wire)[0].kind
+
+
+def with_format(sample_format, channel_count):
+    """An identity whose unit is one step of the converter."""
+    usual = virtual_identity()
+    inputs = (replace(usual.inputs[0], scale=1.0, offset=0.0),) * channel_count
+    return replace(usual, sample_format=sample_format, inputs=inputs)

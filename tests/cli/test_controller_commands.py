@@ -1,0 +1,150 @@
+import io
+import json
+import socket
+import subprocess
+import sys
+import threading
+from functools import partial
+
+import pytest
+
+from edats.cli.main import parse_arguments, run_reporting_errors
+from edats.core.errors import DeviceError
+from edats.core.patient import Patient
+from edats.decoding.model_file import save_model
+from edats.devices.controller.server import ControllerServer
+from edats.devices.controller.source import ControllerSource
+from edats.devices.controller.virtual_boards import virtual_identity, worn_controller
+from edats.devices.links.serial import SerialLink
+from edats.storage.library import Library
+from edats.storage.sessions import save_session
+from tests.devices.controller.bench import model_for, with_card
+from tests.support import toy_session
+
+
+@pytest.fixture
+def address():
+    with ControllerServer(worn_controller(virtual_identity()), "127.0.0.1:0") as server:
+        thread = threading.Thread(target=server.serve)
+        thread.start()
+        yield server.address
+        server.stop()
+        thread.join()
+
+
+@pytest.fixture
+def edats(capsys):
+    def run(*words):
+        args = parse_arguments([str(word) for word in words])
+        return run_reporting_errors(partial(args.run, args)), *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(model):
+        save_model(model, path := tmp_path / f"{model.model_id}.edats")
+        return path
+
+    return save
+
+
+def status(edats, address):
+    return json.loads(edats("status", "--device", address, "--json")[1])
+
+
+def test_upload_enable_stop_and_restore(edats, address, saved, tmp_path):
+    record = Library(tmp_path / "library").create(Patient("P-1"))
+    filing = ("--device", address, "--library", tmp_path / "library", "--patient", "P-1")
+    assert status(edats, address)["model_id"] is None
+    assert edats("motors", "enable", "--device", address)[0] == 1
+    old, new = model_for(), model_for(seed=1)
+    for model in (old, new):
+        code, out, err = edats("upload", saved(model), *filing)
+        assert code == 0 and model.model_id in out and "Running the test signal" in err
+    assert "uploaded" in status(edats, address)["motors_off_because"]
+    assert edats("motors", "enable", "--device", address)[:2] == (0, "Motors are on.\n")
+    assert status(edats, address)["motors_on"]  # Neither leaving nor asking stops a prosthesis.
+    assert edats("motors", "stop", "--device", address)[:2] == (0, "Motors are off: they were stopped.\n")
+    assert edats("restore", *filing)[0] == 0
+    assert (
+        f"Model:      {old.model_id}\nPrevious:   {new.model_id}" in edats("status", "--device", address)[1]
+    )
+    assert [entry.action for entry in record.uploads()] == ["upload", "upload", "restore"]
+
+
+def test_with_nobody_to_ask_it_refuses_unless_told_yes(edats, address, saved, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO("y\n"))
+    path = saved(with_card(model_for(), simulated=True))
+    code, out, err = edats("upload", path, "--device", address)
+    assert (code, out) == (1, "") and "simulated data" in err and "--yes" in err
+    assert status(edats, address)["model_id"] is None
+    assert edats("upload", path, "--device", address, "--yes")[0] == 0
+    assert status(edats, address)["model_simulated"]
+    code, _, err = edats("upload", saved(model_for(8)), "--device", address, "--yes")
+    assert code == 1 and "8 electrodes" in err and "--yes" not in err
+
+
+@pytest.mark.parametrize(("typed", "code"), [("y\n", 0), ("\n", 1), ("", 1)])
+def test_at_a_terminal_it_asks(edats, address, saved, monkeypatch, typed, code):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setattr(sys, "stdin", Terminal(typed))
+    assert edats("upload", saved(with_card(model_for(), simulated=True)), "--device", address)[0] == code
+
+
+def test_the_server_is_busy_for_a_second_host_and_outlives_rude_ones(edats, address):
+    with ControllerSource(SerialLink(address)) as first:
+        first.start(1000)
+        with pytest.raises(DeviceError, match="no other program is using it"):
+            ControllerSource(SerialLink(address))
+        first.cue("HC")
+        while first.read(30).samples.std() < 0.05:
+            pass
+    with socket.create_connection(("127.0.0.1", int(address.rsplit(":", 1)[1]))) as rude:
+        rude.sendall(b"GET / HTTP/1.1\r\n\r\n")
+    assert status(edats, address)["simulated"]
+
+
+@pytest.mark.parametrize(
+    ("listen", "words"),
+    [
+        ("0.0.0.0:0", "open to other computers"),
+        ("5000", "Use the form"),
+        ("127.0.0.1:70000", "Use the form"),
+        ("somewhere:1", "Use the form"),
+        (None, "Choose another port"),
+    ],
+)
+def test_it_listens_only_on_a_free_loopback_port(edats, address, listen, words):
+    code, _, err = edats("virtual-controller", "--listen", listen or address.removeprefix("socket://"))
+    assert code == 1 and words in err
+
+
+def test_a_served_controller_like_a_session_takes_its_model_without_qt(edats, saved, tmp_path):
+    save_session(toy_session(channels=8, rate_hz=200.0), tmp_path / "s.h5")
+    command = [
+        sys.executable,
+        "-X",
+        "importtime",
+        "-m",
+        "edats",
+        "virtual-controller",
+        "--like",
+        tmp_path / "s.h5",
+    ]
+    with (
+        (tmp_path / "log").open("w") as log,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True) as server,
+    ):
+        try:
+            address = server.stdout.readline().strip()
+            assert edats("upload", saved(model := model_for(8, 200.0)), "--device", address)[0] == 0
+            assert status(edats, address)["model_id"] == model.model_id
+        finally:
+            server.terminate()
+    imports = (tmp_path / "log").read_text()
+    assert "numpy" in imports and "PySide6" not in imports and "Traceback" not in imports
