@@ -10,12 +10,15 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
+from edats.devices.controller.virtual_link import forget_virtual_models
+
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("repeatable")
 
 
 @pytest.fixture(autouse=True)
 def private_surroundings(tmp_path_factory, monkeypatch):
+    forget_virtual_models()
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("EDATS_HOME", str(home))
     # Unset, bleak would use the machine's own bus.

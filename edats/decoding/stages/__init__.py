@@ -3,12 +3,16 @@
 from edats.decoding.stages.base import Tagged
 from edats.decoding.stages.branches import Branches
 from edats.decoding.stages.channel_features import ChannelFeatures
+from edats.decoding.stages.desktop_features import EntropyFeatures, WaveletFeatures
 from edats.decoding.stages.elementwise import Activation, Log, Scale
+from edats.decoding.stages.latch import Latch
 from edats.decoding.stages.maps import Kernel, Linear, Products, Select, WeakestDuel
 
 # Tags 1 to 15 are window stages, 16 and up are vector stages.
 STAGE_TYPES: tuple[type[Tagged], ...] = (
     ChannelFeatures,
+    EntropyFeatures,
+    WaveletFeatures,
     Scale,
     Log,
     Activation,
@@ -18,4 +22,5 @@ STAGE_TYPES: tuple[type[Tagged], ...] = (
     Kernel,
     WeakestDuel,
     Branches,
+    Latch,
 )

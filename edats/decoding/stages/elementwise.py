@@ -82,4 +82,5 @@ class Activation(StatelessStage):
                 result /= result.sum(axis=1, keepdims=True)
             case Function.WINNER:
                 result = (np.arange(values.shape[1]) == values.argmax(axis=1)[:, None]).astype(np.float64)
+                result += 0 * values.max(axis=1, keepdims=True)  # No number must stay no number, and so rest.
         return result

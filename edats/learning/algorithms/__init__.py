@@ -1,7 +1,7 @@
 """Every algorithm. A new one is a module and a line here. The first is the default."""
 
 from edats.core.errors import InputError
-from edats.learning.algorithms import ann, lda, nlr, rls, svm
+from edats.learning.algorithms import ann, atc, lda, nlr, parallel, ridge_rff, rls, svm, two_phase
 from edats.learning.fitting import Algorithm
 
 ALGORITHMS: dict[str, Algorithm] = {
@@ -12,6 +12,10 @@ ALGORITHMS: dict[str, Algorithm] = {
         rls.ALGORITHM,
         svm.ALGORITHM,
         ann.ALGORITHM,
+        parallel.ALGORITHM,
+        two_phase.ALGORITHM,
+        atc.ALGORITHM,
+        ridge_rff.ALGORITHM,
     )
 }
 DEFAULT_ALGORITHM = next(iter(ALGORITHMS))

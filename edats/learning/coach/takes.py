@@ -12,10 +12,10 @@ from edats.learning.coach.findings import Finding, gesture_words, sentence, take
 from edats.learning.coach.patterns import Patterns, steady_part
 
 # A take is odd when it lies nearer to another gesture than to its own, by this ratio of distances.
-_CLEARLY_ODD = 1.8
+_CLEARLY_ODD = 1.6
 _DOUBTFUL = 1.2
-_EXCHANGED = 1.65  # the product of two takes' ratios
-_NO_WORSE = 0.8
+_EXCHANGED = 1.4  # the product of two takes' ratios
+_NO_WORSE = 0.75
 _UNLIKE_ANYTHING = 5.0  # times the usual distance between repetitions
 _MISSED_SHARE = 0.2  # Every electrode is this near its resting level.
 _RESTLESS_SHARE = 0.25
