@@ -37,7 +37,8 @@ $(BUILD)/arm/%.o: runtime/%.c $(HEADERS)
 $(FIRMWARE): $(ARM_RUNTIME) $(DEVICE) $(wildcard boards/mps2/*) $(HEADERS)
 	$(ARM_CC) $(ARM_FLAGS) -DBOARD_MAX_CHANNELS=$(CHANNELS)u -DSIGNAL_KIND=ED_$(KIND) \
 		-DSAMPLE_FORMAT=ED_$(FORMAT) '-DRATE_HZ=(float)$(RATE)' $(filter %.c %.o,$^) \
-		-T boards/mps2/mps2.ld -nostartfiles --specs=nano.specs -Wl,--gc-sections -lm -o $@
+		-Wl,--defsym=channel_count=$(CHANNELS),--gc-sections -T boards/mps2/mps2.ld \
+		-nostartfiles --specs=nano.specs -lm -o $@
 
 $(BUILD)/host.so: $(RUNTIME) $(DEVICE) boards/host/host.c $(HEADERS)
 	@mkdir -p $(@D)

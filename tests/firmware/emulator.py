@@ -23,13 +23,14 @@ class Emulator:
         """Executed since the start, if it was started with `counting`."""
         return self._ask("query-replay")["icount"]
 
-    def stack_bytes(self):
-        """The most that was ever used. QEMU's memory starts as zeros, and nothing clears the stack."""
+    def stack_use(self):
+        """The most bytes ever used, and those reserved. Memory starts as zeros, and nothing clears the stack."""
         lines = (line.split() for line in run_tool("arm-none-eabi-nm", self.firmware).splitlines())
         symbols = {name: int(address, 16) for address, _, name in lines}
         start, dump = symbols["stack_start"], build_folder() / f"stack-{self.port}"
         self._ask("memsave", val=start, size=symbols["stack_end"] - start, filename=str(dump))
-        return len(dump.read_bytes().lstrip(b"\0"))
+        stack = dump.read_bytes()
+        return len(stack.lstrip(b"\0")), len(stack)
 
     def _ask(self, command, **arguments):
         print(json.dumps({"execute": command, "arguments": arguments}), file=self._process.stdin, flush=True)

@@ -10,6 +10,7 @@ import numpy as np
 from edats.core.channels import SIGNAL_KINDS, SignalKind
 from edats.core.gestures import JOINTS
 from edats.devices.controller.identity import SampleFormat
+from tests.devices.controller.simulated_link import Clock, SimulatedLink
 from tests.firmware.builds import host_library
 
 NEVER = 2**32 - 1
@@ -89,3 +90,16 @@ class HostFirmware:
 
     def _keep_time(self):
         self.board.milliseconds = round(1000 * self._clock()) % 2**32
+
+
+def host_link(*arguments, **settings):
+    """A quick link on a simulated clock. Its `device` is a new `HostFirmware`."""
+    clock = Clock()
+    return SimulatedLink(HostFirmware(*arguments, **settings, clock=clock), clock, speed=1e6, write_size=244)
+
+
+def record_requests(link):
+    """A list that fills with each frame that the host sends."""
+    sent = []
+    link.before_write = lambda data: sent.append(data) or data
+    return sent

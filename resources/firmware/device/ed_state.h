@@ -7,7 +7,8 @@
 #include "ed_slots.h"
 
 #define ED_KEY_BYTES 12u
-#define ED_TEST_BYTES (BOARD_MAX_CHANNELS > 16 ? 128u * BOARD_MAX_CHANNELS : 2048u)
+/* For a loop of at least 56 samples. */
+#define ED_TEST_BYTES (BOARD_MAX_CHANNELS > 32 ? 64u * BOARD_MAX_CHANNELS : 2048u)
 
 typedef enum {
     ED_OK,

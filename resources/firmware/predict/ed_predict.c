@@ -50,13 +50,15 @@ int main(void)
     if (ed_model_open(&model, ed_image, ed_image_bytes) != ED_MODEL_OK ||
         !ed_decoder_start(&decoder, &model, ed_image_arena, ed_image_arena_bytes))
         return fail("The model in ed_image.c does not pass its checks. Export it again.");
-    while (ed_csv_read(&csv, sample, model.channel_count)) {
-        if (csv.samples == 1)
-            puts("sample,gesture,speed,dead_electrode");
-        if (ed_decoder_push(&decoder, sample, &decision))
+    bool decided = false;
+    while (ed_csv_read(&csv, sample, model.channel_count))
+        if (ed_decoder_push(&decoder, sample, &decision)) {
+            if (!decided)
+                puts("sample,gesture,speed,dead_electrode");
+            decided = true;
             print_decision(&model, csv.samples - 1, &decision);
-    }
-    if (csv.samples == 0)
-        return fail("Standard input has no samples. Give a CSV with a column for each electrode.");
+        }
+    if (!decided)
+        return fail("Standard input has too few samples for a decision. Give a longer CSV.");
     return fflush(stdout) == 0 && !ferror(stdout) ? EXIT_SUCCESS : fail("Cannot write the decisions.");
 }

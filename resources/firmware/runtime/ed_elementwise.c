@@ -4,6 +4,8 @@
 #include "ed_stages.h"
 #include "ed_vectors.h"
 
+#define FULL_TURN 6.28318531f
+
 enum function { SIGMOID, TANH, RELU, COSINE, CLIP, SOFTMAX, WINNER };
 
 void ed_scale(ed_stage *stage)
@@ -53,6 +55,13 @@ static void winner(float *output, const float *x, uint32_t count)
     output[best] = isfinite(x[best]) ? 1.0f : NAN;
 }
 
+/* Whole turns are dropped first, since cosf takes thousands of instructions over a large angle. */
+static float cosine(float angle)
+{
+    float turns = angle / FULL_TURN;
+    return cosf(FULL_TURN * (turns - truncf(turns)));
+}
+
 static float activate(uint32_t function, float x)
 {
     switch (function) {
@@ -63,7 +72,7 @@ static float activate(uint32_t function, float x)
     case RELU:
         return ed_at_least(x, 0.0f);
     case COSINE:
-        return cosf(x);
+        return cosine(x);
     default:
         return ed_clip(x);
     }

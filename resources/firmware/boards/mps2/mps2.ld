@@ -14,12 +14,13 @@ SECTIONS
     .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) . = ALIGN(4); } > FIRMWARE
 
     /* First, so that an overflow runs off the start of the RAM instead of into the variables. */
-    .stack (NOLOAD) : { stack_start = .; . += 2K; stack_end = .; } > RAM
+    .stack (NOLOAD) : { stack_start = .; . += 1280 + 8 * channel_count; stack_end = .; } > RAM
 
     .data : { data_start = .; *(.data*) . = ALIGN(4); data_end = .; } > RAM AT > FIRMWARE
     data_in_flash = LOADADDR(.data);
 
-    .bss (NOLOAD) : { bss_start = .; *(.bss*) *(COMMON) . = ALIGN(4); bss_end = .; } > RAM
+    /* Without AT it would follow .data in flash, and a loader would write its zeros over the models. */
+    .bss (NOLOAD) : { bss_start = .; *(.bss*) *(COMMON) . = ALIGN(4); bss_end = .; } > RAM AT > RAM
 
     /DISCARD/ : { *(.ARM.exidx*) }
 }

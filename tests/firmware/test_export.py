@@ -1,0 +1,120 @@
+import json
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from edats.cli.main import parse_arguments
+from edats.core.errors import ModelError, StorageError
+from edats.core.gestures import GestureTable
+from edats.decoding.cost import estimate_cost
+from edats.decoding.export import export_c, export_json
+from edats.decoding.model import Model
+from edats.decoding.model_file import save_model
+from edats.decoding.stages.elementwise import Log
+from tests.firmware.builds import run_tool
+from tests.firmware.programs import example_programs, toy_program, troubled_stream
+
+HEADER = "a,b,c,d,e,f\n"
+
+
+@pytest.fixture(scope="module")
+def exported(tmp_path_factory):
+    """With names and labels that would break out of C source or a format string."""
+    program = example_programs()["combined classes"]
+    first, *others = program.table.movements
+    table = GestureTable((replace(first, name="Poignée_握", label='"*/ %n%s\\\n#error'), *others))
+    model, folder = Model(replace(program, table=table)), tmp_path_factory.mktemp("export")
+    save_model(model, folder / "model.edats")
+    export_c(model, folder / "c")
+    flags = ("-O2", "-ffp-contract=off", "-std=c99", "-Wall", "-Wextra", "-Werror", "-Wpedantic")
+    run_tool("cc", *flags, *(folder / "c").glob("*.c"), "-lm", "-o", folder / "predict")
+    return folder
+
+
+def predict(exported, text):
+    return subprocess.run(exported / "predict", input=text, capture_output=True, encoding="utf-8")
+
+
+def as_csv(samples):
+    return "".join(",".join(f"{value:.6g}" for value in row) + "\n" for row in samples.tolist())
+
+
+def test_the_program_prints_what_predict_prints(exported, capsys):
+    text = HEADER + as_csv(troubled_stream())
+    (exported / "stream.csv").write_text(text)
+    arguments = parse_arguments(["predict", str(exported / "model.edats"), str(exported / "stream.csv")])
+    arguments.run(arguments)
+    theirs = [line.split(",") for line in capsys.readouterr().out.splitlines()]
+    ours = [line.split(",") for line in predict(exported, text).stdout.splitlines()]
+    assert ours[0] == theirs[0]
+    assert [row[:2] + row[3:] for row in ours] == [row[:2] + row[3:] for row in theirs]
+    assert np.allclose(*([float(row[2]) for row in rows[1:]] for rows in (ours, theirs)), atol=0.0011)
+    assert any(row[1].startswith("Poignée_握+") for row in ours) and any(row[3] for row in ours[1:])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: HEADER + text,
+        lambda text: "\ufeff" + text,
+        lambda text: "0,1,2,3,4,5\n" + text,
+        lambda text: 'A title\n"a","b",c,d,e,f\n\n' + text.replace("\n", "\r\n") + "\r\n\r\n",
+        lambda text: text.replace(",", " , ").rstrip(),
+        lambda text: text.replace("nan", ""),
+        lambda text: text.replace("nan", "NaN"),
+    ],
+)
+def test_a_csv_as_other_programs_write_it_reads_the_same(exported, change):
+    text = as_csv(troubled_stream()[:1000])
+    plain = predict(exported, text).stdout
+    assert len(plain.splitlines()) == 34 and predict(exported, change(text)).stdout == plain
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "too few samples"),
+        (HEADER + "1,2,3,4,5,6\n", "too few samples"),
+        (HEADER + "1,2,3,4,5,6\n1,2,3\n", "line 3 has 3 columns"),
+        ("1," * 999 + "1\n", "line 1 has 1000 columns"),
+        (HEADER + "1,2,3,4,5,6\n" + HEADER, "Line 3 has a cell that is no number"),
+        ("1,2,3,4,5," + "6" * 999 + "\n", "Line 1 has a cell that is no number"),
+    ],
+)
+def test_a_broken_csv_gets_one_message(exported, text, message):
+    done = predict(exported, text)
+    assert done.returncode == 1 and message in done.stderr and not done.stdout
+
+
+def test_export_leaves_other_files_alone_and_refuses_a_file_for_a_folder(tmp_path):
+    (tmp_path / "main.c").write_text("mine")
+    export_c(Model(toy_program()), tmp_path)
+    assert (tmp_path / "main.c").read_text() == "mine"
+    with pytest.raises(StorageError, match="needs a folder"):
+        export_c(Model(toy_program()), tmp_path / "main.c")
+
+
+def test_a_desktop_only_model_has_no_cost_and_no_c(tmp_path, monkeypatch):
+    monkeypatch.setattr(Log, "on_controller", False)
+    with pytest.raises(ModelError, match="a controller cannot run it"):
+        estimate_cost(toy_program())
+    with pytest.raises(ModelError):
+        export_c(Model(toy_program()), tmp_path / "c")
+    assert not (tmp_path / "c").exists()
+
+
+def test_json_holds_every_number_exactly(tmp_path):
+    for program in example_programs().values():
+        export_json(Model(program), tmp_path / "model.json")
+        content = json.loads((tmp_path / "model.json").read_text())
+        assert (content["model_id"], content["version"]) == (program.model_id, 1)
+    plain, linear = content["program"], program.chain[1]
+    assert plain["chain"][1:] == [
+        {"stage": "Linear", "weights": linear.weights.tolist(), "bias": linear.bias.tolist()},
+        {"stage": "Activation", "function": "softmax"},
+    ]
+    assert plain["table"][0] == {"name": "HC", "label": "Hand close", "joint": "hand", "code": 1}
+    assert plain["control"]["joints"][1] == {"mode": "one_speed", "one_speed": 0.5}
+    assert plain["control"]["dual_site"] is None and len(content["card"]["channels"]) == 6

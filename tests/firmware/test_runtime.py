@@ -1,0 +1,99 @@
+"""The C runtime is the twin of the desktop's decoder."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from edats.decoding.cost import estimate_cost
+from edats.decoding.decoder import decode
+from edats.decoding.front_end import Filter
+from edats.decoding.guard import Fault
+from edats.decoding.image import encode_image
+from edats.decoding.model import Model
+from edats.decoding.stages import STAGE_TYPES
+from edats.decoding.stages.channel_features import ChannelFeatures
+from edats.decoding.stages.elementwise import Activation, Function, Scale
+from edats.dsp.features import Feature
+from edats.dsp.filters import high_pass, notch
+from tests.firmware.programs import (
+    CHANNELS,
+    FIRST_BREAK,
+    SAMPLE_STAGE,
+    VECTOR_STAGES,
+    WIDTH,
+    example_programs,
+    gesture_stream,
+    showing,
+    spread_over,
+    toy_program,
+    troubled_stream,
+)
+from tests.firmware.replay import agreeing, replay
+
+
+def assert_close(ours, theirs, share=1e-4):
+    """Within a share of each column's largest value."""
+    room = share * np.abs(theirs).max(axis=0) + 1e-30
+    assert (np.abs(ours - theirs) / room).max() <= 1
+
+
+def test_every_stage_that_claims_a_twin_has_an_example():
+    used = {type(stage) for program in example_programs().values() for stage in program.stages}
+    assert used == {stage for stage in STAGE_TYPES if stage.on_controller}
+
+
+@pytest.mark.parametrize("name", example_programs())
+def test_it_decides_as_the_desktop_does_in_the_memory_that_was_foretold(name):
+    program = example_programs()[name]
+    ours, theirs = replay(program, troubled_stream()), decode(program, troubled_stream())
+    assert agreeing(ours.decisions, theirs).all()
+    assert (ours.decisions.answer == theirs.answer)[theirs.fault == 0].all()
+    sound = theirs.sample < FIRST_BREAK  # All that a filter leaves of a dead electrode is its rounding.
+    for field in ("scores", "levels", "effort"):
+        assert_close(getattr(ours.decisions, field)[sound], getattr(theirs, field)[sound])
+    cost = estimate_cost(program)
+    assert (cost.ram_bytes, cost.flash_bytes) == (ours.arena_bytes, len(encode_image(Model(program))))
+
+
+def test_the_troubled_stream_reaches_every_fault_and_every_joint():
+    def made(name):
+        return decode(example_programs()[name], troubled_stream())
+
+    assert set(made("guard").fault.tolist()) == set(Fault)
+    assert (made("dual-site").speeds[:, :3] > 0).any(axis=0).all()
+    assert any(code.bit_count() > 1 for code in made("a group for each joint").code.tolist())
+
+
+@pytest.mark.parametrize("length", [250, 100_000])
+def test_small_signals_on_a_large_offset_keep_their_accuracy_in_long_windows(length):
+    features = [Feature.VARIANCE, Feature.MEAN, Feature.ROOT_MEAN_SQUARE, Feature.WAVEFORM_LENGTH]
+    program = showing((ChannelFeatures(length, features, np.zeros(CHANNELS)),), cleaning=None, hop=length)
+    x = np.random.default_rng(0).normal(30_000, 1, (length, CHANNELS)).astype(np.float32).astype(np.float64)
+    exact = np.hstack([x.var(0), x.mean(0), np.sqrt((x * x).mean(0)), np.abs(np.diff(x, axis=0)).sum(0)])
+    assert_close(replay(program, x).decisions.scores, exact[None], 1e-5)
+
+
+def test_filters_keep_their_accuracy_at_a_high_rate():
+    cleaning = Filter(range(CHANNELS), [high_pass(20, 4000), notch(50, 4000), notch(150, 4000)])
+    program = showing(toy_program().front_end.features, cleaning=cleaning)
+    samples = 2048 + 100 * gesture_stream()
+    assert_close(replay(program, samples).decisions.scores, decode(program, samples).scores)
+
+
+@pytest.mark.parametrize("name", VECTOR_STAGES)
+def test_no_stage_turns_what_is_not_a_number_into_a_movement(name):
+    huge, nothing = (Scale(np.zeros(WIDTH), np.full(WIDTH, gain)) for gain in (3e38, 0))
+    chain = (spread_over(WIDTH), huge, huge, nothing, VECTOR_STAGES[name])  # infinity times 0
+    program = showing(toy_program().front_end.features, chain)
+    eager = replace(program.control, thresholds=program.control.thresholds - 1e30)
+    program = replace(program, classes=(1,) * len(program.classes), control=eager)
+    made = replay(program, gesture_stream()).decisions
+    assert len(made) and not (made.code.any() or made.answer.any() or made.speeds.any() or made.scores.any())
+
+
+def test_a_cosine_of_many_turns_is_still_right():
+    far = Scale(np.zeros(CHANNELS), np.full(CHANNELS, 300.0))
+    program = showing((SAMPLE_STAGE,), (far, Activation(Function.COSINE)), cleaning=None)
+    samples = gesture_stream()
+    assert_close(replay(program, samples).decisions.scores, decode(program, samples).scores, 3e-4)
