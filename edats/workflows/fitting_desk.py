@@ -1,0 +1,124 @@
+"""An engineer's work on one connected controller, kept in step with one patient's record."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from edats.core.errors import DeviceError, ModelError
+from edats.core.progress import Progress, no_progress, part_of
+from edats.decoding.model import Model
+from edats.decoding.model_file import load_model
+from edats.devices.controller.client import Controller
+from edats.devices.controller.status import Status
+from edats.storage.entries import ModelSummary
+from edats.workflows.connection import Connection, Mode
+from edats.workflows.live import choose_stream
+from edats.workflows.revision import Filed, Workbench
+from edats.workflows.upload import Log, UploadResult, record_in, restore_previous, upload_model
+from edats.workflows.upload_checks import Check, Verdict, check_upload
+
+
+class Delivered(NamedTuple):
+    result: UploadResult
+    filed: Filed | None  # the model that was sent or restored, where the record has it
+
+
+def path_of(model_id: str | None, filed: Sequence[ModelSummary]) -> Path | None:
+    return next((summary.path for summary in reversed(filed) if summary.model_id == model_id), None)
+
+
+@dataclass(frozen=True)
+class FittingDesk:
+    """The properties never block. The methods do."""
+
+    connection: Connection | None
+    bench: Workbench
+
+    @property
+    def is_controller(self) -> bool:
+        return self.connection is not None and self.connection.is_controller
+
+    @property
+    def name(self) -> str:
+        info = self.connection.info if self.connection and self.is_controller else None
+        return (
+            "None"
+            if info is None
+            else info.name
+            if info.identity in info.name
+            else f"{info.name} ({info.identity})"
+        )
+
+    @property
+    def status(self) -> Status | None:
+        controller = self.connection.controller if self.connection else None
+        return controller.last_status if controller else None
+
+    def check(self, model: Model) -> list[Check]:
+        controller = self._controller()
+        return check_upload(model, controller.identity, controller.status(), self._patient_id)
+
+    def send(
+        self, model: Model, adjusted: bool, confirmed: Sequence[Check], progress: Progress = no_progress
+    ) -> Delivered:
+        """File the model, then upload it. `confirmed` are the checks as the engineer saw and accepted them.
+
+        A doubt that has come up since then refuses the upload.
+        """
+        if adjusted:
+            filed = self.bench.file_adjusted(model, part_of(progress, 0, 0.5))
+        elif path := path_of(model.model_id, self._models()):
+            filed = Filed(model, path)
+        else:
+            filed = self.bench.file(model)
+        doubts = [check for check in self.check(model) if check.verdict == Verdict.CONFIRM]
+        result = upload_model(
+            self._controller(),
+            filed.model,
+            patient_id=self._patient_id,
+            confirmed=all(doubt in confirmed for doubt in doubts),
+            progress=part_of(progress, 0.5 * adjusted, 1),
+            log=self._log,
+        )
+        return Delivered(result, filed)
+
+    def restore(self) -> Delivered:
+        result = restore_previous(self._controller(), log=self._log)
+        path = path_of(result.model_id, self._models()) if result.succeeded else None
+        try:
+            return Delivered(result, Filed(load_model(path), path) if path else None)
+        except ModelError:  # What the controller now runs must be told all the same.
+            return Delivered(result, None)
+
+    def enable_motors(self) -> None:
+        """Motors stay off while a controller sends samples, so from now on it sends only decisions."""
+        controller = self._controller()
+        assert self.connection
+        stops = controller.status().stop_count
+        if self.connection.mode != Mode.DECISIONS:
+            self.connection.stream_decisions()
+        if controller.status().stop_count != stops:
+            raise DeviceError("Stop was pressed, so the motors stay off.")
+        controller.enable_motors()
+
+    def watch(self, model: Model) -> None:
+        self._controller()
+        assert self.connection
+        choose_stream(self.connection, model, from_controller=True)
+
+    @property
+    def _patient_id(self) -> str:
+        return self.bench.record.patient.id if self.bench.record else ""
+
+    @property
+    def _log(self) -> Log | None:
+        return record_in(self.bench.record) if self.bench.record else None
+
+    def _models(self) -> list[ModelSummary]:
+        return self.bench.record.models() if self.bench.record else []
+
+    def _controller(self) -> Controller:
+        if self.connection and (controller := self.connection.controller):
+            return controller
+        raise DeviceError("The link to the controller is down. Wait for it to come back, and try again.")

@@ -1,0 +1,39 @@
+"""Every patient test, and how a run of one reads. A new test is a module and a line here."""
+
+from collections import Counter
+
+from edats.storage.entries import PatientTestResult
+from edats.workflows.guided_test import GuidedTest
+from edats.workflows.motion_test import MotionTest
+from edats.workflows.target_test import TargetTest
+
+TESTS: dict[str, type[GuidedTest]] = {test.kind: test for test in (MotionTest, TargetTest)}
+
+
+def run_cautions(result: PatientTestResult) -> list[str]:
+    """What a reader must know before trusting the figures."""
+    planned, repeated = result.settings.get("planned_trials"), result.settings.get("interruptions")
+    cautions = ["simulated"] if result.simulated else []
+    if isinstance(planned, int) and len(result.trials) < planned:
+        cautions.append(f"stopped after {len(result.trials)} of {planned} movements")
+    if repeated:
+        cautions.append(f"{repeated} interrupted and cued again")
+    return cautions
+
+
+def describe_run(result: PatientTestResult) -> str:
+    metrics = TESTS[result.kind].metrics if result.kind in TESTS else {}
+    figures = ", ".join(
+        f"{metric.label.lower()} {metric.text(result.metrics[key])}"
+        for key, metric in metrics.items()
+        if result.metrics.get(key) is not None
+    )
+    cautions = "; ".join(run_cautions(result))
+    return figures.capitalize() + (f" ({cautions})" if cautions else "")
+
+
+def by_gesture(result: PatientTestResult) -> dict[str, tuple[int, int]]:
+    """For each movement's label, the trials that succeeded and all its trials. The weakest comes first."""
+    tried = Counter(str(trial.get("label")) for trial in result.trials)
+    won = Counter(str(trial.get("label")) for trial in result.trials if trial.get("succeeded"))
+    return {name: (won[name], tried[name]) for name in sorted(tried, key=lambda n: (won[n] / tried[n], n))}
