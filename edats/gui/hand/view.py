@@ -33,6 +33,7 @@ class HandView(QWidget):
         self.scene = Scene()
         self._start = self._goal = self.scene
         self._cue: object = None
+        self._pictures: dict[str | Path, QImage | None] = {}
         self._drawn: tuple[object, QImage] = (None, QImage())
         self._move = QVariantAnimation(self)
         self._move.setDuration(_MOVE_MILLISECONDS)
@@ -71,7 +72,7 @@ class HandView(QWidget):
             wanted if preview and wanted.levels and can_act_out(gesture) else None,
             gesture,
             hinted=True,
-            picture=_read_picture(picture) if picture else None,
+            picture=self._read(picture),
         )
         self._move.stop()
         self._advance(0.0)
@@ -82,11 +83,19 @@ class HandView(QWidget):
         if self._cue:
             self._move.setCurrentTime(_MOVE_MILLISECONDS)
 
-    def follow(self, posture: Posture, gesture: str = REST, target: Posture | None = None) -> None:
+    def follow(
+        self,
+        posture: Posture,
+        gesture: str = REST,
+        target: Posture | None = None,
+        picture: str | Path | None = None,
+    ) -> None:
         """Show a posture at once, with the arrows of a gesture and a grey hand to match."""
         self._move.stop()
         self._cue = None
-        self._change(posture=posture, gesture=gesture, target=target, hinted=False, picture=None)
+        self._change(
+            posture=posture, gesture=gesture, target=target, hinted=False, picture=self._read(picture)
+        )
 
     def show_scene(self, scene: Scene) -> None:
         if scene != self.scene:
@@ -100,6 +109,11 @@ class HandView(QWidget):
             self._drawn = (wanted, render_scene(*wanted[:3]))
         with QPainter(self) as painter:
             painter.drawImage(0, 0, self._drawn[1])
+
+    def _read(self, picture: str | Path | None) -> QImage | None:
+        if picture and picture not in self._pictures:
+            self._pictures[picture] = _read_picture(picture)
+        return self._pictures[picture] if picture else None
 
     def _change(self, **parts: Any) -> None:
         self.show_scene(replace(self.scene, **parts))

@@ -1,0 +1,79 @@
+"""Starts and stops live decoding for a screen, and tells it when to draw."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from edats.decoding.model import Model
+from edats.gui.jobs import Job
+from edats.workflows.connection import Connection
+from edats.workflows.live import LiveDecoding, Step, choose_stream
+from edats.workflows.posture import Posture
+
+FRAME_MILLISECONDS = 30
+StepListener: TypeAlias = Callable[[Step], Posture | None]
+
+
+class LiveFeed(QObject):
+    """A screen that is slow skips readings. It never holds up the decoder, and no backlog builds."""
+
+    started = Signal()
+    failed = Signal(str)
+    decided = Signal()  # at once, for the class alone
+    frame_due = Signal()
+    _arrived = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.live: LiveDecoding | None = None
+        self._request: object = None
+        self._announced = False
+        self._timer = QTimer(self)
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self.frame_due)
+        self._arrived.connect(self._pass_on, Qt.ConnectionType.QueuedConnection)
+
+    def start(
+        self,
+        connection: Connection,
+        model: Model,
+        from_controller: bool = False,
+        on_step: StepListener | None = None,
+    ) -> None:
+        self.stop()
+        request = self._request = object()
+
+        def begin(_: None) -> None:
+            if request is self._request:
+                self.live = LiveDecoding(
+                    connection,
+                    model,
+                    from_controller=from_controller,
+                    on_step=on_step,
+                    on_reading=self._announce,
+                )
+                self._timer.start(FRAME_MILLISECONDS)
+                self.started.emit()
+
+        def fail(message: str) -> None:
+            if request is self._request:
+                self.failed.emit(message)
+
+        Job(self, lambda _: choose_stream(connection, model, from_controller), begin, fail)
+
+    def stop(self) -> None:
+        live, self.live, self._request = self.live, None, None
+        self._timer.stop()
+        if live:
+            live.close()
+
+    def _announce(self) -> None:
+        if not self._announced:
+            self._announced = True
+            self._arrived.emit()
+
+    def _pass_on(self) -> None:
+        self._announced = False
+        if self.live:
+            self.decided.emit()

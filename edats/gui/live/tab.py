@@ -1,0 +1,246 @@
+"""The Live tab: watch the model decide, and adjust it while watching."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QComboBox, QSizePolicy, QStackedWidget, QTabWidget, QWidget
+
+from edats.core.channels import electrode_name
+from edats.core.gestures import REST
+from edats.core.progress import Progress
+from edats.gui.control_form import ControlForm
+from edats.gui.jobs import JobBar
+from edats.gui.live.display import LiveDisplay
+from edats.gui.live.feed import LiveFeed
+from edats.gui.live.steering import Steering
+from edats.gui.live.traces import SECONDS, Traces
+from edats.gui.live.vr_panel import VrPanel
+from edats.gui.model_words import model_title, pictures_of, score_words, workbench_of
+from edats.gui.readiness import find_obstacle
+from edats.gui.state import AppState
+from edats.gui.widgets.layout import PAGE_MARGIN, boxed, column, row, scrolling
+from edats.gui.widgets.panels import Banner, Card, EmptyState
+from edats.gui.widgets.text import button, label, set_tip
+from edats.workflows.adjustment import with_threshold
+from edats.workflows.connection import Mode
+from edats.workflows.revision import Filed
+
+_DRAWER_HEIGHT = 214
+
+
+class LiveTab(QWidget):
+    """It decodes for as long as it is the tab in view."""
+
+    def __init__(self, state: AppState) -> None:
+        super().__init__()
+        self._state = state
+        self._in_view = self._uploading = False
+        self.feed = LiveFeed(self)
+        self.empty, self.notice, self.job_bar = EmptyState(), Banner(), JobBar()
+        self.traces, self.controls, self.vr = Traces(), ControlForm(with_scheme=False), VrPanel()
+        self.steering = Steering()
+        self.drawer = QTabWidget()
+        self.source = QComboBox()
+        self.source.addItems(["This computer decides", "The controller decides"])
+        self.source.setAccessibleName("Who decides")
+        set_tip(self.source, "After an upload, watch what the controller decides by itself.")
+        self.model_line = label(role="muted")
+        self.model_line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.save_button = button("Save as a new model", self.save, "primary", "It is scored again first.")
+        self.undo_button = button("Undo changes", self._take_model)
+        self.upload_button = button("Upload…", self.open_upload, "primary")
+        self._build()
+        self._connect()
+        self._take_model()
+
+    def _build(self) -> None:
+        self.drawer.addTab(self.traces, "Signals")
+        self._adjust_page = scrolling(self.controls)
+        self.drawer.addTab(self._adjust_page, "Adjust")
+        self.drawer.addTab(self.vr, "VR link")
+        self.vr.setContentsMargins(0, 10, 0, 0)
+        self.controls.setContentsMargins(0, 6, 0, 0)
+        drawer = Card("", self.drawer)
+        drawer.body.setContentsMargins(14, 4, 14, 8)
+        drawer.setFixedHeight(_DRAWER_HEIGHT)
+        self.display = LiveDisplay(drawer)
+        buttons = (self.display.patient_view, self.undo_button, self.save_button, self.upload_button)
+        self.toolbar = row(self.source, (self.model_line, 1), *buttons, spacing=10)
+        self._watching = boxed(
+            column(self.toolbar, self.job_bar, self.notice, (self.display, 1), self.steering, spacing=12)
+        )
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.empty)
+        self._pages.addWidget(self._watching)
+        self.setLayout(column(self._pages, margin=PAGE_MARGIN))
+
+    def _connect(self) -> None:
+        state = self._state
+        state.model_changed.connect(self._take_model)
+        state.patient_changed.connect(self._restart)
+        state.connection_changed.connect(self._restart)
+        state.recording_changed.connect(self._restart)
+        state.stop_requested.connect(self._stop_moving)
+        self.source.activated.connect(lambda index: self._start(bool(index)))
+        self.feed.started.connect(self._follow_settings)
+        self.feed.failed.connect(self._show_refusal)
+        self.feed.decided.connect(self._show_class)
+        self.feed.frame_due.connect(self._draw)
+        self.controls.changed.connect(self._follow_settings)
+        self.vr.changed.connect(self._follow_settings)
+        self.drawer.currentChanged.connect(self._update)
+        self.job_bar.busy_changed.connect(self._update)
+        self.steering.changed.connect(self._steer)
+        self.display.bars.threshold_moved.connect(self._move_threshold)
+        self.display.retrain_requested.connect(self._retrain_without)
+        self.display.hand_reset.connect(lambda: self.feed.live and self.feed.live.reset_hand())
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._in_view:
+            self._in_view = True
+            self._restart()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():  # A minimised window goes on feeding the VR scene.
+            self._in_view = False
+            self._halt()
+
+    def shut_down(self) -> None:
+        self._in_view = False
+        self._halt()
+        self.vr.switch_off()
+
+    def save(self) -> None:
+        if (model := self._state.model) and (control := self.controls.control):
+            bench, adjusted = workbench_of(self._state), model.with_control(control)
+            self._revise(lambda progress: bench.file_adjusted(adjusted, progress), "Saved as a new model.")
+
+    def open_upload(self) -> None:
+        from edats.gui.upload.dialog import UploadDialog
+
+        self._uploading = True  # The dialog changes what the controller runs and sends.
+        self._halt()
+        if model := self._state.model:
+            self.display.set_model(model)
+        self.upload_dialog = UploadDialog(self._state, self)
+        self.upload_dialog.finished.connect(self._end_upload)
+        self.upload_dialog.open()
+
+    def _end_upload(self) -> None:
+        self._uploading = False
+        self._restart()
+
+    def _take_model(self) -> None:
+        self.notice.hide()
+        if model := self._state.model:
+            self.controls.set_model(model)
+            self.traces.set_model(model)
+            self.display.set_model(model)
+            self.steering.set_table(model.program.table)
+        self._restart()
+
+    def _halt(self) -> None:
+        if self.feed.live:
+            self.steering.hold(REST)
+        self.feed.stop()
+
+    def _stop_moving(self) -> None:
+        self.steering.hold(REST)
+        self.vr.switch_off()
+
+    def _restart(self) -> None:
+        """Go on with what the device is sending, so that looking never stops a prosthesis in use."""
+        connection = self._state.connection
+        self._start(bool(connection and connection.mode in (Mode.DECISIONS, Mode.BOTH)))
+
+    def _start(self, from_controller: bool) -> None:
+        state = self._state
+        self.feed.stop()
+        self.source.setCurrentIndex(int(from_controller))
+        obstacle = find_obstacle(state)
+        self._pages.setCurrentWidget(self.empty if obstacle else self._watching)
+        if obstacle:
+            self.empty.set_message(*obstacle)
+        elif self._in_view and not self._uploading and state.connection and state.model:
+            if state.patient:
+                self.display.hand.set_side(state.patient.side)
+            self.display.pictures = pictures_of(state)
+            self.display.set_model(state.model)
+            self.feed.start(state.connection, state.model, from_controller)
+        self._update()
+
+    def _show_refusal(self, message: str) -> None:
+        if self.source.currentIndex():
+            self._start(from_controller=False)
+            self.notice.show_message(message, "warn", "OK", self.notice.hide)
+        else:
+            self.empty.set_message("The live view cannot start", message, "Try again", self._restart)
+            self._pages.setCurrentWidget(self.empty)
+
+    def _follow_settings(self) -> None:
+        if live := self.feed.live:
+            live.vr_link = self.vr.link
+            if self.controls.control and not live.from_controller:
+                live.set_control(self.controls.control)
+        self._steer()
+        self._update()
+
+    def _move_threshold(self, index: int, threshold: float) -> None:
+        if self.controls.control:
+            self.controls.change(with_threshold(self.controls.control, index, threshold))
+
+    def _steer(self) -> None:
+        if self.feed.live and (connection := self._state.connection):
+            connection.cue(self.steering.gesture, self.steering.effort)
+
+    def _retrain_without(self, channel: int) -> None:
+        if model := self._state.model:
+            bench, done = workbench_of(self._state), f"Trained without {electrode_name(channel).lower()}."
+            self._revise(lambda progress: bench.retrain_without(model, channel, progress), done)
+
+    def _revise(self, work: Callable[[Progress], Filed], what: str) -> None:
+        state, record, old = self._state, self._state.record, self._state.model
+
+        def done(filed: Filed) -> None:
+            state.record_changed.emit()
+            if state.record is record and state.model is old:
+                state.set_model(filed.model, filed.path)
+                self.notice.show_message(f"{what} {filed.verdict}", "info", "OK", self.notice.hide)
+
+        self.notice.hide()
+        self.job_bar.run(
+            work, done, lambda message: self.notice.show_message(message, "bad", "OK", self.notice.hide)
+        )
+
+    def _update(self) -> None:
+        model, connection, control = self._state.model, self._state.connection, self.controls.control
+        if not (model and connection and control):
+            return
+        busy, from_controller = self.job_bar.running, bool(self.source.currentIndex())
+        changed = not from_controller and model.with_control(control) is not model
+        words = "Changed settings have no score until they are saved" if changed else score_words(model)
+        self.model_line.setText(f"{model_title(model)}  ·  {words}")
+        set_tip(self.model_line, f"Model {model.model_id}. {words}.")
+        self.source.setVisible(connection.is_controller)
+        self.steering.setVisible(connection.info.simulated and not connection.address.startswith("replay:"))
+        self.controls.setEnabled(not busy and not from_controller)
+        self.display.set_editable(
+            self.controls.isEnabled() and self.drawer.currentWidget() is self._adjust_page
+        )
+        self.upload_button.setVisible(connection.is_controller and not changed)
+        self.undo_button.setVisible(changed)
+        self.save_button.setVisible(changed)
+        for each in (self.save_button, self.undo_button, self.upload_button, self.display.retrain_button):
+            each.setEnabled(not busy)
+
+    def _show_class(self) -> None:
+        if live := self.feed.live:
+            self.display.show_class(live.reading)
+
+    def _draw(self) -> None:
+        if (live := self.feed.live) and (connection := self._state.connection):
+            reading = live.reading
+            self.display.show_reading(reading, live.model.program.control)
+            self.vr.refresh()
+            if self.traces.isVisible():
+                self.traces.set_samples(connection.recent(SECONDS), reading.dead_electrode)

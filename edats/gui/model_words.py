@@ -1,0 +1,31 @@
+"""How a model is named and its score told, wherever one is shown."""
+
+from edats.decoding.model import Model
+from edats.gui.state import AppState
+from edats.learning.algorithms import ALGORITHMS
+from edats.learning.scores import score_of
+from edats.workflows.revision import Workbench
+
+
+def algorithm_label(name: str) -> str:
+    return ALGORITHMS[name].label if name in ALGORITHMS else name
+
+
+def model_title(model: Model) -> str:
+    control = model.program.control
+    return "Dual-site control" if control.dual_site else algorithm_label(model.card.algorithm)
+
+
+def score_words(model: Model) -> str:
+    if score := score_of(model):
+        return f"Held-out score: {int(score.accuracy)}% right, {score.wrong:.1f}% wrong movements"
+    return "No held-out score"
+
+
+def workbench_of(state: AppState) -> Workbench:
+    return Workbench(state.record, state.session, state.previous_session)
+
+
+def pictures_of(state: AppState) -> dict[str, str]:
+    """The clinic's own pictures of custom gestures."""
+    return dict(state.session.protocol.pictures) if state.session and state.session.protocol else {}

@@ -1,0 +1,1 @@
+"""The Tests tab: the Motion Test and the target test."""

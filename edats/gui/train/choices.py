@@ -1,0 +1,76 @@
+"""What to train: the ticked algorithms, their settings, and the electrodes to leave out."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
+
+from edats.core.channels import electrode_name
+from edats.core.errors import InputError
+from edats.gui.option_form import OptionForm
+from edats.gui.preferences import remember
+from edats.gui.widgets.layout import boxed, clear, column
+from edats.gui.widgets.panels import Fold
+from edats.gui.widgets.text import label, mnemonic_safe, set_tip
+from edats.learning.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
+from edats.learning.options import COMMON_OPTIONS, Value
+from edats.storage.settings import Setting
+
+TICKED: Setting[list[str]] = Setting("ticked_algorithms", [])
+_ELECTRODES_ACROSS = 4
+
+
+class Order(NamedTuple):
+    options: dict[str, dict[str, Value]]  # for each ticked algorithm
+    without: list[int]
+
+
+class TrainingChoices(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        remembered = [name for name in ALGORITHMS if name in TICKED.get()] or [DEFAULT_ALGORITHM]
+        self.ticks = {name: QCheckBox(mnemonic_safe(each.label)) for name, each in ALGORITHMS.items()}
+        self.forms = {name: OptionForm(each.options) for name, each in ALGORITHMS.items()}
+        self.common_form = OptionForm(COMMON_OPTIONS)
+        self.left_out: list[QCheckBox] = []
+        self._electrodes = QGridLayout()
+        self._electrodes.setContentsMargins(0, 0, 0, 0)
+        sections = []
+        for name, algorithm in ALGORITHMS.items():
+            tick = self.ticks[name]
+            set_tip(tick, algorithm.summary)
+            tick.setChecked(name in remembered)
+            if algorithm.options:
+                section = boxed(column(label(algorithm.label, wrap=True), self.forms[name], spacing=4))
+                section.setHidden(not tick.isChecked())
+                tick.toggled.connect(section.setVisible)
+                sections.append(section)
+        more = [name for name, algorithm in ALGORITHMS.items() if algorithm.more]
+        self.more = Fold("More algorithms", boxed(column(*(self.ticks[name] for name in more))))
+        self.settings = Fold("Settings", boxed(column(self.common_form, *sections, spacing=12)))
+        self.electrodes = Fold("Leave electrodes out", boxed(self._electrodes))
+        usual = (tick for name, tick in self.ticks.items() if name not in more)
+        self.setLayout(
+            column(*usual, column(self.more, self.settings, self.electrodes, spacing=4), spacing=10)
+        )
+        self.more.setVisible(bool(more))
+        self.more.set_open(any(name in remembered for name in more))
+
+    def set_electrodes(self, count: int, without: Iterable[int] = ()) -> None:
+        clear(self._electrodes)
+        self.left_out = [QCheckBox(str(index + 1)) for index in range(count)]
+        for index, tick in enumerate(self.left_out):
+            tick.setAccessibleName(f"Leave out {electrode_name(index)}")
+            tick.setChecked(index in without)
+            self._electrodes.addWidget(tick, *divmod(index, _ELECTRODES_ACROSS))
+        self.electrodes.set_open(any(tick.isChecked() for tick in self.left_out))
+
+    def order(self) -> Order:
+        """Raises `InputError` for what cannot be trained. The ticks are remembered."""
+        names = [name for name, tick in self.ticks.items() if tick.isChecked()]
+        if not names:
+            raise InputError("No algorithm is ticked. Tick at least one.")
+        common = self.common_form.values()
+        options = {name: self.forms[name].values() | common for name in names}
+        remember(TICKED, names)
+        return Order(options, [index for index, tick in enumerate(self.left_out) if tick.isChecked()])

@@ -1,0 +1,1 @@
+"""The upload dialog, with the controller settings."""
