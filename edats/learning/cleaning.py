@@ -12,7 +12,7 @@ from edats.dsp.filters import high_pass, notch, smoothing
 
 HIGH_PASS_HZ = 20.0
 MAINS_HARMONICS = (1, 2, 3)
-ENVELOPE_SECONDS = 0.04  # the time constant of each of two poles
+ENVELOPE_SECONDS = 0.05  # the time constant of each of two poles
 _NYQUIST_MARGIN_HZ = 2.0
 
 
@@ -20,11 +20,13 @@ def raw_positions(kinds: Sequence[SignalKind]) -> list[int]:
     return [position for position, kind in enumerate(kinds) if kind == SignalKind.RAW]
 
 
-def cleaning_filter(kinds: Sequence[SignalKind], rate_hz: float, mains_hz: float | None) -> Filter | None:
+def cleaning_filter(
+    kinds: Sequence[SignalKind], rate_hz: float, mains_hz: float | None, high_pass_hz: float = HIGH_PASS_HZ
+) -> Filter | None:
     """Removes the offset, movement artefacts, and mains hum with its first harmonics."""
     if not (raw := raw_positions(kinds)):
         return None
-    sections = [high_pass(min(HIGH_PASS_HZ, rate_hz / 10), rate_hz)]
+    sections = [high_pass(min(high_pass_hz, rate_hz / 10), rate_hz)]
     if mains_hz:
         # Below 120 Hz the hum itself may be folded back into the band.
         folded = abs(mains_hz - round(mains_hz / rate_hz) * rate_hz)

@@ -14,6 +14,7 @@ from edats.decoding.front_end import FrontEnd
 from edats.decoding.stages.base import Stage, Step, start_chain
 from edats.decoding.stages.channel_features import ChannelFeatures
 from edats.dsp.features import Feature
+from edats.learning.cleaning import cleaning_filter
 from edats.learning.estimators import range_scale
 from edats.learning.fitting import SLOT_BYTES, Fit
 from edats.learning.layouts import Layout
@@ -26,7 +27,8 @@ REST_OPTION = Option("rest", "Resting strategy", None, tuple(strategy.value for 
 WINDOW_SECONDS = 0.25
 WINDOW_HOP_SECONDS = 0.05
 ANSWERS_PER_SECOND = 300
-_AS_GOOD = 0.01  # VS flatters, so a simpler setting within this much F1 of the best is taken instead.
+AMPLITUDE_HIGH_PASS_HZ = 100.0
+_AS_GOOD = 0.005  # VS flatters, so a simpler setting within this much F1 of the best is taken instead.
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,15 @@ Learner: TypeAlias = Callable[[Floats, Bools, Mapping[str, Any], Progress], Lear
 
 def sample_front_end(data: TrainingSet) -> FrontEnd:
     sample = ChannelFeatures(1, np.array([Feature.MEAN]), np.zeros(len(data.electrodes)))
-    return data.front_end((sample,), data.samples_in(1 / ANSWERS_PER_SECOND), envelope=True)
+    return amplitude_band(
+        data, data.front_end((sample,), data.samples_in(1 / ANSWERS_PER_SECOND), envelope=True)
+    )
+
+
+def amplitude_band(data: TrainingSet, front_end: FrontEnd) -> FrontEnd:
+    """For algorithms that see only amplitudes: the upper band of raw EMG has less crosstalk in it."""
+    cleaning = cleaning_filter(data.kinds, data.rate_hz, data.mains_hz, AMPLITUDE_HIGH_PASS_HZ)
+    return replace(front_end, cleaning=cleaning)
 
 
 def window_front_end(data: TrainingSet, features: Sequence[Feature]) -> FrontEnd:

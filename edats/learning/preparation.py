@@ -98,11 +98,15 @@ def _check_takes(session: Session, takes: Sequence[Take], electrodes: tuple[int,
             )
 
 
+def flat_electrodes(session: Session) -> list[int]:
+    """Those that never changed. A model that used one would be stopped for ever."""
+    takes = [take.samples for take in session.usable_takes if len(take.samples)]
+    same = [(samples == takes[0][0]).all(axis=0) for samples in takes]
+    return [index for index in range(len(session.channels)) if same and all(row[index] for row in same)]
+
+
 def _check_electrodes(session: Session, electrodes: tuple[int, ...]) -> None:
-    """A model that uses an electrode which never changed would be stopped for ever."""
-    lows = np.min([take.samples.min(axis=0) for take in session.usable_takes], axis=0)
-    highs = np.max([take.samples.max(axis=0) for take in session.usable_takes], axis=0)
-    if flat := [index for index in electrodes if lows[index] == highs[index]]:
+    if flat := [index for index in flat_electrodes(session) if index in electrodes]:
         raise TrainingError(
             f"{electrode_name(flat[0])} is flat in every take. Check its contact and record again, or "
             f"train without it ({' '.join(f'--without {index + 1}' for index in flat)})."

@@ -13,6 +13,7 @@ from edats.core.session import Session
 from edats.decoding.commands import CommandStream
 from edats.decoding.control import Control
 from edats.decoding.model import Card, Model, Program
+from edats.decoding.probe import find_probe
 from edats.decoding.stages.base import start_chain
 from edats.learning.algorithms import DEFAULT_ALGORITHM, find_algorithm
 from edats.learning.assembly import build_program, gesture_shapes
@@ -93,8 +94,9 @@ def train(
             "figures": figures and asdict(figures),
             "control": {name: np.array(getattr(program.control, name)).tolist() for name in _FITTED_CONTROLS},
         },
-        score=score and score.to_json(),
-        shapes=gesture_shapes(data),
+        score=score.to_json() if score else None,
+        shapes=gesture_shapes(data, fit.front_end),
+        probe=find_probe(program, data.session),
     )
     notes += guard_notes(data, program.guard)
     if len(program.packed) > SLOT_BYTES:
@@ -138,7 +140,7 @@ def _score_old_model(
             # A gesture that its protocol lacked then does not matter now.
             method, settings, data, _ = recipe.set_up(replace(previous, protocol=None))
             model = Model(build_program(data, method.fit(data, settings, progress)))
-        return model and score_on_session(model, session)
+        return score_on_session(model, session) if model else None
     except (ModelError, TrainingError) as error:
         notes.append(f"The old model could not be tested on today's takes. {error}")
         return None
@@ -191,4 +193,4 @@ def score_again(
     method, settings, data, _ = recipe.set_up(session, previous)
     step = _step(progress, 0, 1, "Testing the new settings on held-out repetitions")
     score = held_out_score(data, method, settings, step, adjust)
-    return replace(model, card=replace(model.card, score=score and score.to_json()))
+    return replace(model, card=replace(model.card, score=score.to_json() if score else None))

@@ -154,16 +154,17 @@ class TrainingSet:
     def _profile_front_end(self) -> FrontEnd:
         return self._profiler(self.effort_weights)
 
-    @cached_property
-    def profile(self) -> Rows:
-        """Today's steady levels and effort. The features are each electrode's standard deviation."""
-        rows = self.rows(self._profile_front_end)
+    def profile(self, front_end: FrontEnd) -> Rows:
+        """Today's steady levels and effort behind that front end's filter, with each electrode's spread."""
+        own = self._profile_front_end
+        rows = self.rows(replace(front_end, envelope=None, hop=own.hop, features=own.features))
         return rows[rows.steady & ~rows.previous]
 
     @cached_property
     def rest_noise(self) -> Floats:
         """[electrode]: the standard deviation of the cleaned signal at rest."""
-        noise: Floats = np.median(self.profile.features[self.profile.gesture == 0], axis=0)
+        profile = self.profile(self._profile_front_end)
+        noise: Floats = np.median(profile.features[profile.gesture == 0], axis=0)
         return noise
 
     @cached_property

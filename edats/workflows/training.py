@@ -1,4 +1,4 @@
-"""Training several algorithms for comparison, and scoring a filed model again."""
+"""Training several algorithms for comparison, and finding what a filed model was trained on."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from edats.learning.algorithms import find_algorithm
 from edats.learning.options import Value
 from edats.learning.preparation import fingerprint
 from edats.learning.results import TrainingResult
-from edats.learning.training import Recipe, score_again, train
+from edats.learning.training import Recipe, train
 from edats.storage.patient_record import PatientRecord
 from edats.storage.sessions import load_session
 
@@ -72,8 +72,10 @@ def best_outcome(outcomes: Sequence[Outcome]) -> Outcome | None:
     return max((outcome for outcome in outcomes if outcome.result), key=merit, default=None)
 
 
-def score_in_record(model: Model, record: PatientRecord, progress: Progress = no_progress) -> Model:
-    """`score_again`, with the model's sessions found among the patient's."""
+def sessions_in_record(
+    model: Model, record: PatientRecord, progress: Progress = no_progress
+) -> tuple[Session, Session | None]:
+    """The session that a model was trained on, and the earlier one if it was a refresh."""
     wanted = [model.card.training.get("session"), model.card.training.get("previous")]
     found: dict[str | None, Session | None] = {None: None}
     for summary in reversed(record.sessions()):
@@ -84,7 +86,7 @@ def score_in_record(model: Model, record: PatientRecord, progress: Progress = no
             found[name] = session
     if not (own := found.get(wanted[0])) or wanted[1] not in found:
         raise TrainingError(
-            "The takes that this model was trained on are no longer in the patient's record, so it cannot "
-            "be scored again. Train a new model."
+            "The takes that this model was trained on are no longer in the patient's record. "
+            "Train a new model."
         )
-    return score_again(model, own, found[wanted[1]], progress)
+    return own, found[wanted[1]]

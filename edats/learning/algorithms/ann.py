@@ -10,10 +10,12 @@ import numpy as np
 
 from edats.core.arrays import Bools, Floats
 from edats.core.progress import Progress
-from edats.decoding.stages.elementwise import Scale
+from edats.decoding.stages.base import Stage
+from edats.decoding.stages.elementwise import Activation, Function, Scale
+from edats.decoding.stages.maps import Linear
 from edats.learning import edats_method
 from edats.learning.edats_method import REST_OPTION, Learned
-from edats.learning.estimators import fit_network, network_stages
+from edats.learning.estimators import fit_network
 from edats.learning.fitting import Algorithm, Fit
 from edats.learning.layouts import one_vs_all
 from edats.learning.options import Option, Options
@@ -21,9 +23,20 @@ from edats.learning.training_set import TrainingSet
 
 _SIZES = ((1, 8), (1, 20), (2, 20))  # layers, units
 _MOST_ROWS = 1_500
-_ROUNDS = 3
-_WEIGHT_DECAY = 0.1
-_INPUT_GAIN = 5.0  # Range-scaled inputs are too small to bend a logistic unit at its starting weights.
+_ROUNDS = 2
+_WEIGHT_DECAY = 0.3
+_INPUT_GAIN = 5.0  # Range-scaled inputs are too small to bend a unit at its starting weights.
+
+
+def _logistic_stages(network: Any) -> list[Stage]:
+    """Deep logistic networks hardly train. A tanh one does, and tanh(z) = 2 logistic(2z) - 1."""
+    stages: list[Stage] = []
+    for layer, (weights, bias) in enumerate(zip(network.coefs_, network.intercepts_, strict=True)):
+        if layer:
+            weights, bias = 2 * weights, bias - weights.sum(axis=0)
+        factor = 1 if layer == len(network.coefs_) - 1 else 2
+        stages += [Linear(factor * weights.T, factor * bias), Activation(Function.SIGMOID)]
+    return stages
 
 
 def fit(data: TrainingSet, options: Options, progress: Progress) -> Fit:
@@ -39,12 +52,12 @@ def fit(data: TrainingSet, options: Options, progress: Progress) -> Fit:
             [setting["units"]] * setting["layers"],
             _ROUNDS,
             progress,
-            activation="logistic",
+            activation="tanh",
             alpha=_WEIGHT_DECAY,
             random_state=data.seed % 2**32,
         )
         return Learned(
-            (gain, *network_stages(network)), lambda x: network.predict_proba(gain.apply(x))[:, -outputs:]
+            (gain, *_logistic_stages(network)), lambda x: network.predict_proba(gain.apply(x))[:, -outputs:]
         )
 
     sizes = dict.fromkeys((options["layers"] or deep, options["units"] or wide) for deep, wide in _SIZES)

@@ -21,7 +21,7 @@ from edats.learning.options import Option, Options
 from edats.learning.training_set import TrainingSet
 
 MAX_TERMS = 2_500
-_LAMBDAS = (1.0, 0.1, 0.01, 0.001)
+_LAMBDAS = (1e-2, 1e-3, 1e-4, 1e-5)
 _NEWTON_TERMS = 150  # Past this a Newton step costs more than it saves.
 
 

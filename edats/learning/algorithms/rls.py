@@ -57,7 +57,8 @@ def fit(data: TrainingSet, options: Options, progress: Progress) -> Fit:
         for value in edats_method.tried(options, "lambda", _LAMBDAS)
         for width in edats_method.tried(options, "width", (1.0,) if kernel == "linear" else _WIDTHS)
     ]
-    front_end, alone = edats_method.window_front_end(data, FEATURES), edats_method.rest_needs_a_class(data)
+    front_end = edats_method.amplitude_band(data, edats_method.window_front_end(data, FEATURES))
+    alone = edats_method.rest_needs_a_class(data)
     return edats_method.fit_edats(
         data, options, progress, front_end, layout, learn, settings, rest_as_itself=alone
     )
