@@ -3,21 +3,18 @@
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 from edats.core.patient import Patient
 from edats.core.session import Session
 from edats.decoding.model import Model
-from edats.decoding.model_file import load_model
 from edats.gui.jobs import Job
 from edats.storage.library import Library
 from edats.storage.patient_record import PatientRecord
-from edats.storage.sessions import load_session
-
-if TYPE_CHECKING:
-    from edats.workflows.connection import Connection
+from edats.workflows.connection import Connection
+from edats.workflows.visits import LatestWork, latest_work
 
 
 class Tab(StrEnum):
@@ -42,13 +39,13 @@ class AppState(QObject):
     training_requested = Signal()
     redo_requested = Signal(list)
     refresh_requested = Signal()
+    review_requested = Signal()
     stop_requested = Signal()  # the Stop button: whatever is cueing the patient comes to rest
 
     def __init__(self, library: Library) -> None:
         super().__init__()
         self.library = library
         self.record: PatientRecord | None = None
-        self.patient: Patient | None = None
         self.connection: Connection | None = None
         self.session: Session | None = None
         self.session_path: Path | None = None
@@ -57,6 +54,10 @@ class AppState(QObject):
         self.model_path: Path | None = None
         self.recording = False
         self.tab = Tab.PATIENTS
+
+    @property
+    def patient(self) -> Patient | None:
+        return self.record.patient if self.record else None
 
     @property
     def simulated(self) -> bool:
@@ -74,19 +75,18 @@ class AppState(QObject):
     def set_patient(self, record: PatientRecord | None) -> None:
         """Nothing of the last patient's stays in hand. The new one's latest work follows shortly."""
         self.record = record
-        self.patient = record.patient if record else None
         self.set_session(None, None)
         self.set_model(None, None)
         self.patient_changed.emit()
         if record:
-            Job(self, lambda _: _latest_work(record), lambda work: self._take_up(record, *work))
+            Job(self, lambda _: latest_work(record), lambda work: self._take_up(record, work))
 
     def update_patient(self, **fields: Any) -> None:
         assert self.record
-        self.patient = self.record.update(**fields)
+        self.record.update(**fields)
         self.patient_changed.emit()
 
-    def set_connection(self, connection: "Connection | None") -> None:
+    def set_connection(self, connection: Connection | None) -> None:
         self.connection = connection
         self.connection_changed.emit()
 
@@ -124,17 +124,14 @@ class AppState(QObject):
         self.go_to(Tab.RECORD)
         self.refresh_requested.emit()
 
-    def _take_up(self, record: PatientRecord, session: Any, model: Any) -> None:
+    def request_review(self) -> None:
+        """Show the takes of the session in hand, and what the coach finds."""
+        self.go_to(Tab.RECORD)
+        self.review_requested.emit()
+
+    def _take_up(self, record: PatientRecord, work: LatestWork) -> None:
         if record is self.record:
-            if session and not self.session:
-                self.set_session(*session)
-            if model and not self.model:
-                self.set_model(*model)
-
-
-def _latest_work(record: PatientRecord) -> tuple[Any, Any]:
-    sessions, models = record.sessions(), record.models()
-    return (
-        (load_session(sessions[-1].path), sessions[-1].path) if sessions else None,
-        (load_model(models[-1].path), models[-1].path) if models else None,
-    )
+            if work.session and not self.session:
+                self.set_session(work.session, work.session_path, work.previous)
+            if work.model and not self.model:
+                self.set_model(work.model, work.model_path)

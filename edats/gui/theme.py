@@ -9,7 +9,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication
 
-from edats.core.gestures import STANDARD_MOVEMENTS, GestureTable
+from edats.core.colours import gesture_hex
+from edats.core.gestures import GestureTable
 from edats.core.resources import resource_path
 
 THEMES = ("system", "light", "dark")
@@ -30,11 +31,8 @@ class Colours:
     good: str
     warn: str
     bad: str
-    # In the order of the codes: the standard movements first, then those for custom ones.
-    gestures: tuple[str, ...]
 
 
-# The first six gestures have Okabe and Ito's hues, which stay apart with any colour blindness.
 LIGHT = Colours(
     dark=False,
     window="#f2f4f7",
@@ -48,10 +46,6 @@ LIGHT = Colours(
     good="#177245",
     warn="#8f5a00",
     bad="#b9302a",
-    gestures=(
-        *("#0072b2", "#d98f00", "#009e73", "#cc79a7", "#d55e00", "#3fa7e0", "#332288", "#999933"),
-        *("#882255", "#44aa99", "#661100", "#aa4499", "#117733", "#cc6677", "#6f63c9", "#8a6d3b"),
-    ),
 )
 DARK = Colours(
     dark=True,
@@ -66,10 +60,6 @@ DARK = Colours(
     good="#5fcf95",
     warn="#e9b552",
     bad="#f58a83",
-    gestures=(
-        *("#3d8fe0", "#f0b030", "#20bf8f", "#dd8fbb", "#f07430", "#94d6fa", "#9d8df1", "#d8d860"),
-        *("#d9608f", "#70d4c2", "#c98a6a", "#d77ae0", "#6cbf5a", "#f0a0aa", "#bcb4f5", "#cdb380"),
-    ),
 )
 
 
@@ -107,13 +97,7 @@ def faded(colour: QColor | str, alpha: float) -> QColor:
 
 
 def gesture_colour(gesture: str, table: GestureTable) -> QColor:
-    """Grey for rest, and the blend of its movements for a combined gesture."""
-    standard = len(STANDARD_MOVEMENTS)
-    own, custom = colours().gestures[:standard], colours().gestures[standard:]
-    bits = [movement.code.bit_length() - 1 for movement in table.movements_of(gesture)]
-    return _blend(
-        [own[bit] if bit < standard else custom[bit % len(custom)] for bit in bits] or [colours().muted]
-    )
+    return QColor(gesture_hex(gesture, table, dark=colours().dark))
 
 
 def _blend(names: list[str]) -> QColor:

@@ -79,12 +79,8 @@ class MainWindow(QWidget):
         open_dropped(self, self.state, [Path(url.toLocalFile()) for url in event.mimeData().urls()])
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self.state.recording and not dialogs.confirm(
-            self,
-            "Close while recording?",
-            "Every finished take is saved, and the Record tab will offer to resume.",
-            "Close edats",
-        ):
+        warnings = filter(None, (getattr(tab, "closing_warning", "") for tab in self.tabs.values()))
+        if (warning := "\n\n".join(warnings)) and not dialogs.confirm(self, "Close edats?", warning, "Close"):
             event.ignore()
             return
         if self._remembering:

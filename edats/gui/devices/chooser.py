@@ -10,6 +10,7 @@ from edats.core.errors import InputError
 from edats.devices.addresses import SEPARATOR, VIRTUAL_DEVICES
 from edats.devices.scanning import Found
 from edats.gui.widgets.dialogs import FormDialog
+from edats.gui.widgets.fields import named
 from edats.gui.widgets.text import label, plain_tip, set_tip
 
 _ADDRESS_HELP = (
@@ -101,7 +102,7 @@ class AddressDialog(FormDialog):
         self.ticks = QListWidget()
         for choice in choices:
             QListWidgetItem(choice.text, self.ticks).setCheckState(Qt.CheckState.Unchecked)
-        self.typed = QLineEdit(placeholderText="Address", accessibleName="Address")
+        self.typed = named(QLineEdit(placeholderText="Address"), "Address")
         self.set_content(
             label(
                 "Tick the devices that are to record as one. Their electrodes follow in this order.",

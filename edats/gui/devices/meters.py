@@ -38,8 +38,8 @@ class Meters(QWidget):
         self.set_levels(None)
 
     def set_levels(self, levels: Floats | None) -> None:
-        known = levels is not None and self._scale
-        self.shares = self._scale.shares(levels) if known else np.zeros(len(self._channels))
+        if self._scale:
+            self.shares = np.zeros(len(self._channels)) if levels is None else self._scale.shares(levels)
         self.update()
 
     def set_conditions(self, conditions: list[Condition]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtWidgets import QFrame, QMenu, QPushButton
+from PySide6.QtWidgets import QFrame
 
 from edats.core.progress import Progress
 from edats.devices.scanning import Scan, scan
@@ -14,7 +14,7 @@ from edats.gui.state import AppState, Tab
 from edats.gui.widgets import dialogs
 from edats.gui.widgets.layout import PAGE_MARGIN, STRETCH, boxed, column, row, scrolling
 from edats.gui.widgets.panels import Banner
-from edats.gui.widgets.text import button, label, set_role, set_tip
+from edats.gui.widgets.text import button, label, menu_button, set_role, set_tip
 from edats.workflows.connection import Connection
 
 PANEL_WIDTH = 268
@@ -37,8 +37,11 @@ class DevicePanel(QFrame):
         self.message, self._stranger = Banner(), Banner()
         self.job_bar = JobBar()
         self.readout = Readout()
+        more = menu_button(
+            "More", ("Replay a recording…", self.replay_file), ("Other or several devices…", self.ask_address)
+        )
         self._choosing = boxed(
-            column(self.chooser, row((self.scan_button, 1), (self._more_button(), 1)), self.connect_button)
+            column(self.chooser, row((self.scan_button, 1), (more, 1)), self.connect_button)
         )
         self._advice = label(
             "Scan for a controller or an armband. To try edats without one, choose a virtual patient.",
@@ -70,15 +73,6 @@ class DevicePanel(QFrame):
         state.tab_changed.connect(self._update)
         self._offer_own_controller()
         self._follow_connection()
-
-    def _more_button(self) -> QPushButton:
-        more = QPushButton("More")
-        more.setProperty("role", "menu")
-        menu = QMenu(more)
-        menu.addAction("Replay a recording…", self.replay_file)
-        menu.addAction("Other or several devices…", self.ask_address)
-        more.setMenu(menu)
-        return more
 
     def offer(self, address: str) -> None:
         """Have it ready, unless the patient has a controller of their own. Connecting takes a click."""
@@ -125,8 +119,8 @@ class DevicePanel(QFrame):
     def _adopt(self, connection: Connection) -> None:
         self._state.set_connection(connection)
         patient = self._state.patient
-        fit = patient and connection.is_controller and not connection.info.simulated
-        if fit and patient.controller_identity in ("", connection.info.identity):
+        real = connection.is_controller and not connection.info.simulated
+        if real and patient and patient.controller_identity in ("", connection.info.identity):
             self._remember_controller()
 
     def _remember_controller(self) -> None:

@@ -96,9 +96,7 @@ class Readout(QWidget):
             snapshot.state in (State.IDLE, State.DECIDING) and not self.meters.shares.any()
         )
         serious = snapshot.message or snapshot.failure
-        self.trouble.show_message(
-            serious or snapshot.warning or snapshot.notice, "bad" if serious else "warn"
-        )
+        self.trouble.show_message(serious or snapshot.warning, "bad" if serious else "warn")
 
     def _set_rate(self) -> None:
         if connection := self._connection:

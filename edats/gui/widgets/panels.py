@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Literal, TypeAlias
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QIcon
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from edats.core.resources import resource_path
@@ -19,6 +19,19 @@ _MARKS = {"info": "", "good": "✓", "warn": "!", "bad": "✕"}  # Colour never 
 
 def icon(name: str) -> QIcon:
     return QIcon(str(resource_path("icons", f"{name}.svg")))
+
+
+def dot_icon(colour: QColor) -> QIcon:
+    picture = QPixmap(48, 48)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour)
+        painter.drawEllipse(8, 8, 32, 32)
+    result = QIcon(picture)
+    result.addPixmap(picture, QIcon.Mode.Selected)  # Qt would tint it.
+    return result
 
 
 class Card(QFrame):

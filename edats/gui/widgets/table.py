@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
+from edats.gui.widgets.panels import dot_icon
 from edats.gui.widgets.text import plain_tip
 
 _ROW_HEIGHT = 28
@@ -43,7 +45,7 @@ class Table(QTableWidget):
 
     def set_rows(self, rows: Sequence[Sequence[str]], keys: Sequence[Any] | None = None) -> None:
         """`keys` names each row (its number, unless given). The selection stays with its key."""
-        selected = self.selected_key
+        selected, scrolled = self.selected_key, self.verticalScrollBar().value()
         self.rows = [list(cells) for cells in rows]
         self._keys = list(range(len(rows)) if keys is None else keys)
         self.blockSignals(True)
@@ -58,6 +60,16 @@ class Table(QTableWidget):
                 self.setItem(row, column, item)
         self.select(selected)
         self.blockSignals(False)
+        self.updateGeometries()
+        self.verticalScrollBar().setValue(scrolled)
+
+    def paint_cell(self, row: int, column: int, colour: str = "", swatch: QColor | None = None) -> None:
+        """Until the next `set_rows`."""
+        if item := self.item(row, column):
+            if colour:
+                item.setForeground(QColor(colour))
+            if swatch:
+                item.setIcon(dot_icon(swatch))
 
     @property
     def selected_key(self) -> Any:

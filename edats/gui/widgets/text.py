@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QPushButton, QWidget
+from PySide6.QtWidgets import QLabel, QMenu, QPushButton, QWidget
 
 
 def set_role(widget: QWidget, role: str) -> None:
@@ -48,3 +48,17 @@ def button(text: str, on_click: Callable[[], object], role: str = "", tip: str =
     set_tip(result, tip)
     result.clicked.connect(lambda: on_click())
     return result
+
+
+def menu_button(text: str, *entries: tuple[str, Callable[[], object]]) -> QPushButton:
+    result = QPushButton(text)
+    result.setProperty("role", "menu")
+    result.setAutoDefault(False)
+    result.setMenu(menu := QMenu(result))
+    for words, action in entries:
+        menu.addAction(words, action)
+    return result
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""Bringing in recordings and patients from elsewhere."""

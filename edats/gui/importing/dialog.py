@@ -1,0 +1,194 @@
+"""The preview of an import, in which to fix the rate, the channels and the gestures' names."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+
+from edats.core.arrays import Floats
+from edats.core.progress import Progress
+from edats.core.session import Session
+from edats.gui.importing.lists import ChannelList, NameList, TakeList
+from edats.gui.importing.timeline import Timeline, activity_of
+from edats.gui.jobs import Job
+from edats.gui.state import AppState
+from edats.gui.widgets.dialogs import FormDialog
+from edats.gui.widgets.fields import ChoiceBox, named
+from edats.gui.widgets.layout import STRETCH, column, row, scrolling
+from edats.gui.widgets.panels import Banner, Card
+from edats.gui.widgets.text import counted, label
+from edats.workflows.importing import Choices, Importer, Preview, Question
+
+_CUTS = {None: "Automatic", True: "Cut at each contraction", False: "Each file is one take"}
+_HAVE_THEIR_OWN_FIELD = ("rate_hz", "channels", "kinds", "names", "skipped", "cut")
+_RESHAPING = ("label_column", "variable", "decimal", "encoding")  # These change which columns there are.
+
+
+class ImportDialog(FormDialog):
+    def __init__(self, parent: QWidget, state: AppState, path: Path) -> None:
+        assert state.record
+        super().__init__(parent, f"Import into {state.record.patient.id}", "Import")
+        self._state, self._record, self._importer = state, state.record, Importer(path)
+        self.choices = Choices()
+        self.preview: Preview | None = None  # of `choices`; None while it is being made
+        self._job: Job | None = None
+        self._filing = False
+        self.about, self.notes = (
+            label(f"Reading {path.name}…", "muted", wrap=True),
+            label(role="muted", wrap=True),
+        )
+        self.rate = named(QLineEdit(), "Sampling rate in Hz")
+        self.rate.setMaximumWidth(90)
+        self.cut = ChoiceBox(_CUTS)
+        self.questions = Banner()
+        self.answers: dict[
+            str, QComboBox
+        ] = {}  # They stay once answered, so that a wrong answer can be changed.
+        self.channels, self.names, self.takes, self.timeline = (
+            ChannelList(),
+            NameList(),
+            TakeList(),
+            Timeline(),
+        )
+        self._fields = row(label("Rate in Hz"), self.rate, label("Takes"), self.cut, spacing=10)
+        lists = row(
+            (Card("Channels", self.channels), 1),
+            (Card("Gestures", self.names), 1),
+            (Card("Takes: untick any that is wrong", self.takes), 1),
+            spacing=12,
+        )
+        self._content = scrolling(
+            column(row(self._fields, STRETCH), (lists, 1), Card("", self.timeline), self.notes, spacing=10)
+        )
+        self.set_content(self.about, self.questions, (self._content, 1))
+        self.resize(QSize(1080, 700).boundedTo(self.screen().availableSize() * 0.95))
+        self.submit_button.setDefault(False)  # Enter ends an entry here.
+        self.rate.editingFinished.connect(self._take_rate)
+        self.cut.activated.connect(lambda: self._choose(cut=self.cut.value))
+        self.channels.changed.connect(
+            lambda: self._choose(channels=self.channels.ticked, kinds=self.channels.kinds)
+        )
+        self.names.renamed.connect(lambda name, text: self._choose(names={**self.choices.names, name: text}))
+        self.takes.changed.connect(self._follow_ticks)
+        self.takes.currentRowChanged.connect(self.timeline.choose)
+        self._shown = Preview()
+        self._choose()
+
+    def submit(self) -> None:
+        preview, record = self.preview, self._record
+        assert preview
+
+        def file(_: Progress) -> tuple[Session, Path]:
+            session = preview.session()
+            make = session.electrode_make or record.patient.electrode_make
+            session = replace(session, patient_id=record.patient.id, electrode_make=make)
+            return session, record.add_session(session)
+
+        self._set_filing(True)
+        Job(self, file, self._take_up, self.show_problem).finished.connect(lambda: self._set_filing(False))
+
+    def reject(self) -> None:
+        if not self._filing:
+            super().reject()
+
+    def _set_filing(self, filing: bool) -> None:
+        self._filing = filing
+        self.setEnabled(not filing)
+
+    def _take_up(self, filed: tuple[Session, Path]) -> None:
+        self.accept()
+        self._state.set_session(*filed)
+        self._state.record_changed.emit()
+        self._state.request_review()
+
+    def _follow_ticks(self) -> None:
+        self._choose(skipped=self.takes.skipped_in(self._shown))
+
+    def _take_rate(self) -> None:
+        if self.rate.isModified():
+            self.rate.setModified(False)
+            if self.rate.text().strip():
+                self._answer("rate_hz", self.rate.text())
+            else:
+                self._choose(rate_hz=None)
+
+    def _answer(self, option: str, text: str) -> None:
+        self.submit_button.setEnabled(False)  # What is on screen is not what would be imported.
+        with self.showing_problems():
+            answered = self.choices.answering(option, text)
+            if option in _RESHAPING and answered != self.choices:
+                answered, self.channels.kinds_edited = replace(answered, channels=None, kinds=()), False
+            self.choices = answered
+            self._choose()
+
+    def _choose(self, **changes: Any) -> None:
+        """One preview is made at a time. If the choices have moved on meanwhile, another follows."""
+        self.choices, self.preview = replace(self.choices, **changes), None
+        self.submit_button.setEnabled(False)
+        if self._job and self._job.running:
+            return
+        choices, importer = self.choices, self._importer
+
+        def work(_: Progress) -> tuple[Preview, list[Floats]]:
+            preview = importer.preview(choices)
+            return preview, activity_of(preview)
+
+        self._job = Job(self, work, lambda made: self._show(choices, *made), partial(self._fail, choices))
+
+    def _fail(self, choices: Choices, message: str) -> None:
+        if choices != self.choices:
+            self._choose()
+            return
+        self.show_problem(message)
+        if choices == Choices():  # The file itself cannot be read, so there is nothing to choose.
+            self.about.setText(self._importer.path.name)
+            self._content.hide()
+            self.resize(620, 0)
+
+    def _show(self, choices: Choices, preview: Preview, activity: list[Floats]) -> None:
+        skipped = self.takes.skipped_in(preview)
+        if choices != self.choices or skipped != choices.skipped:
+            self._choose(skipped=skipped)
+            return
+        self.preview = self._shown = preview
+        self.problem.hide()
+        kept = sum(not take.skipped for take in preview.takes)
+        facts = (
+            self._importer.path.name,
+            preview.format,
+            counted(len(preview.channels), "channel"),
+            counted(kept, "take"),
+        )
+        self.about.setText("  ·  ".join(facts if preview.format else facts[:1]))
+        if not self.rate.isModified():
+            self.rate.setText(f"{preview.rate_hz:g}" if preview.rate_hz else "")
+        self.notes.setText("\n".join(preview.notes))
+        self.timeline.show_preview(preview, activity)
+        for part in (self.channels, self.names, self.takes):
+            part.show_preview(preview)
+        self._ask(preview.questions)
+        self.submit_button.setEnabled(not preview.questions)
+
+    def _ask(self, questions: tuple[Question, ...]) -> None:
+        words = [question.text + _likely(question) for question in questions]
+        self.questions.show_message("\n".join(words), "warn")
+        for question in questions:
+            if question.option not in (*_HAVE_THEIR_OWN_FIELD, *self.answers):
+                self._add_answer_field(question)
+
+    def _add_answer_field(self, question: Question) -> None:
+        name = question.option.replace("_", " ").capitalize()
+        self.answers[question.option] = box = named(QComboBox(editable=True, minimumContentsLength=12), name)
+        box.addItems(question.answers)
+        box.setCurrentIndex(-1)
+        box.textActivated.connect(partial(self._answer, question.option))
+        self._fields.addWidget(label(name))
+        self._fields.addWidget(box)
+
+
+def _likely(question: Question) -> str:
+    offered = question.option not in _HAVE_THEIR_OWN_FIELD  # Those have the answers in a list.
+    return "" if offered or not question.answers else f" It may be {' or '.join(question.answers)}."

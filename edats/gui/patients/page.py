@@ -1,0 +1,145 @@
+"""One patient: details, progress, notes, and all that is filed."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from edats.gui.jobs import Job
+from edats.gui.patients.editor import PatientEditor
+from edats.gui.patients.notes import NotesEdit
+from edats.gui.patients.saving import FileSaver
+from edats.gui.patients.shelves import Shelves
+from edats.gui.patients.trend import TrendPlot
+from edats.gui.state import AppState, Tab
+from edats.gui.widgets import dialogs
+from edats.gui.widgets.layout import column, row
+from edats.gui.widgets.panels import Banner, Card
+from edats.gui.widgets.text import button, counted, label, menu_button
+from edats.storage.archive import export_patient
+from edats.storage.patient_record import PatientRecord
+from edats.workflows.history import History, read_history
+
+
+class PatientPage(QWidget):
+    def __init__(self, state: AppState) -> None:
+        super().__init__()
+        self._state = state
+        self._record: PatientRecord | None = None
+        self._readings = 0
+        self.title, self.facts = label(role="title"), label(role="muted", wrap=True)
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.saver, self.damage, notes_problem = FileSaver(self), Banner(), Banner()
+        self.trend, self.notes = TrendPlot(), NotesEdit(notes_problem)
+        self.shelves = Shelves(state, self.saver)
+        self.edit_button = button("Edit…", self.edit)
+        self.more_button = menu_button(
+            "More", ("Export as one archive…", self.export_archive), ("Delete this patient…", self.delete)
+        )
+        self.visit_button = button("Start a visit", lambda: state.go_to(Tab.RECORD), "primary")
+        heading = row((self.title, 1), self.edit_button, self.more_button, self.visit_button)
+        middle = row((Card("Progress", self.trend), 5), (Card("Notes", self.notes), 2), spacing=12)
+        self.setLayout(
+            column(
+                column(heading, self.facts, spacing=2),
+                self.damage,
+                notes_problem,
+                self.saver.job_bar,
+                self.saver.outcome,
+                (middle, 4),
+                (self.shelves, 5),
+                spacing=12,
+            )
+        )
+        state.patient_changed.connect(self._follow_patient)
+        state.record_changed.connect(self._reload)
+        state.recording_changed.connect(self._update)
+        self.saver.job_bar.busy_changed.connect(self._update)
+        self._follow_patient()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._reload()
+
+    def edit(self) -> PatientEditor:
+        editor = PatientEditor(self, self._state, self._state.patient)
+        editor.open()
+        return editor
+
+    def export_archive(self) -> None:
+        record = self._record
+        assert record
+        self.notes.save()
+        self.saver.save(
+            "the patient's archive",
+            f"{record.patient.id}.zip",
+            "Patient archives (*.zip)",
+            lambda path, progress: export_patient(record, path, progress),
+        )
+
+    def delete(self) -> None:
+        record, library = self._record, self._state.library
+        assert record
+        sessions, models = (counted(len(record.files(f"{kind}s")), kind) for kind in ("session", "model"))
+        detail = (
+            f"{sessions}, {models}, the tests and the notes are removed for good. "
+            "To keep a copy, export the patient first."
+        )
+
+        def forget(_: None) -> None:
+            self.notes.unsaved.pop(record.folder, None)
+            if self._state.record is record:
+                self._state.set_patient(None)
+            self._state.library_changed.emit()
+
+        if dialogs.confirm(self, f"Delete patient {record.patient.id}?", detail, "Delete", danger=True):
+            self.saver.job_bar.run(
+                lambda _: library.delete(record.patient.id),
+                forget,
+                self.saver.show_problem,
+                False,
+                "Deleting…",
+            )
+
+    def _follow_patient(self) -> None:
+        if self._state.record is not self._record:
+            self._record = self._state.record
+            self.notes.follow(self._record)
+            self.saver.outcome.hide()
+            self._show_history(History({}, [], []))
+            self._reload()
+        if patient := self._state.patient:
+            joints = ", ".join(joint.label.lower() for joint in patient.joints).capitalize()
+            facts = (f"{patient.side.capitalize()} arm, {patient.level}", joints, patient.electrode_make)
+            self.title.setText(patient.id)
+            self.facts.setText("  ·  ".join(filter(None, facts)))
+        self._update()
+
+    def _update(self) -> None:
+        for action in (self.edit_button, self.more_button):
+            action.setEnabled(not (self._state.recording or self.saver.job_bar.running))
+
+    def _reload(self) -> None:
+        self._readings += 1
+        reading, record = self._readings, self._record
+
+        def show(history: History) -> None:
+            if reading == self._readings:
+                self._show_history(history)
+
+        if record and self.isVisible():
+            Job(self, lambda _: read_history(record), show, self.saver.show_problem)
+
+    def _show_history(self, history: History) -> None:
+        self.trend.set_points(history.trend)
+        self.shelves.show_sheets(history.sheets)
+        self.damage.show_message(damage_warning(history.damaged), "warn")
+
+
+def damage_warning(paths: Sequence[Path]) -> str:
+    if not paths:
+        return ""
+    more = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
+    return (
+        f"{paths[0]}{more} cannot be read: damaged, or from a newer edats. Restore from a backup, or update."
+    )

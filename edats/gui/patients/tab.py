@@ -1,0 +1,126 @@
+"""The Patients tab: find or create a patient, and see their record."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
+from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
+
+from edats.core.patient import Patient
+from edats.gui.importing.opening import ask_for_archive
+from edats.gui.jobs import Job
+from edats.gui.patients.editor import PatientEditor
+from edats.gui.patients.page import PatientPage, damage_warning
+from edats.gui.state import AppState
+from edats.gui.widgets import dialogs
+from edats.gui.widgets.fields import named
+from edats.gui.widgets.layout import PAGE_MARGIN, column, row
+from edats.gui.widgets.panels import Banner, Card, EmptyState
+from edats.gui.widgets.text import button, label
+from edats.storage.names import folded
+
+_LIST_WIDTH = 220
+
+
+class PatientsTab(QWidget):
+    def __init__(self, state: AppState) -> None:
+        super().__init__()
+        self._state = state
+        self._ids: list[str] = []
+        self._readings = 0
+        self.search = QLineEdit(placeholderText="Search by ID", clearButtonEnabled=True)
+        self.search.setAccessibleName("Search by ID")
+        self.list = named(QListWidget(), "Patients")
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._no_match = label("No ID has that in it.", "small")
+        self.new_button = button("New patient…", self.create_patient)
+        self.import_button = button("Import an archive…", lambda: ask_for_archive(self, state), "link")
+        self.empty, self.page, self.damage = EmptyState(), PatientPage(state), Banner()
+        self._finder = Card(
+            "", self.search, self._no_match, (self.list, 1), self.new_button, self.import_button
+        )
+        self._finder.setFixedWidth(_LIST_WIDTH)
+        main = column(self.damage, (self.empty, 1), (self.page, 1), spacing=12)
+        self.setLayout(row(self._finder, (main, 1), spacing=PAGE_MARGIN, margin=PAGE_MARGIN))
+        QShortcut(QKeySequence.StandardKey.Find, self, self.search.setFocus)
+        QShortcut(QKeySequence.StandardKey.New, self, self.new_button.click)
+        self.search.textChanged.connect(self._fill)
+        self.search.returnPressed.connect(self._open_only_match)
+        self.list.itemSelectionChanged.connect(self._open_selected)
+        state.library_changed.connect(self._reload)
+        state.patient_changed.connect(self._follow_patient)
+        state.recording_changed.connect(self._update)
+        self._fill()
+
+    @property
+    def closing_warning(self) -> str:
+        self.page.notes.save()
+        return "Some notes could not be saved, and will be lost." if self.page.notes.unsaved else ""
+
+    def shut_down(self) -> None:
+        self.page.notes.save()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._reload()
+
+    def create_patient(self) -> PatientEditor:
+        editor = PatientEditor(self, self._state, None, "" if self.list.count() else self.search.text())
+        editor.accepted.connect(self.search.clear)
+        editor.open()
+        return editor
+
+    def _follow_patient(self) -> None:
+        if (patient := self._state.patient) and patient.id not in self._ids:
+            self._reload()
+        self._mark_current()
+
+    def _reload(self) -> None:
+        self._readings += 1
+        reading, library = self._readings, self._state.library
+
+        def show(found: tuple[list[Patient], list[Path]]) -> None:
+            if reading == self._readings:
+                self._ids = [patient.id for patient in found[0]]
+                self.damage.show_message(damage_warning(found[1]), "warn")
+                self._fill()
+
+        Job(self, lambda _: (library.patients(), library.damaged_folders()), show)
+
+    def _fill(self) -> None:
+        wanted = folded(self.search.text())
+        with QSignalBlocker(self.list):
+            self.list.clear()
+            self.list.addItems([name for name in self._ids if wanted in folded(name)])
+        self._no_match.setVisible(bool(wanted) and not self.list.count())
+        self._mark_current()
+
+    def _mark_current(self) -> None:
+        patient = self._state.patient
+        with QSignalBlocker(self.list):
+            self.list.clearSelection()
+            for item in self.list.findItems(patient.id, Qt.MatchFlag.MatchExactly) if patient else ():
+                self.list.setCurrentItem(item)
+        self._update()
+
+    def _open_only_match(self) -> None:
+        if self.list.count() == 1:
+            self.list.setCurrentRow(0)
+
+    def _open_selected(self) -> None:
+        patient = self._state.patient
+        for item in self.list.selectedItems():
+            if not patient or item.text() != patient.id:
+                with dialogs.reporting(self):
+                    self._state.set_patient(self._state.library.open(item.text()))
+                self._mark_current()
+
+    def _update(self) -> None:
+        chosen = self._state.patient is not None
+        self._finder.setEnabled(not self._state.recording)
+        self.page.setVisible(chosen)
+        self.empty.setVisible(not chosen)
+        if self._ids:
+            self.empty.set_message("Choose a patient", "Pick one from the list, or create a new one.")
+        else:
+            words = "A visit goes from left to right: choose a patient, record, train, and watch it live."
+            self.empty.set_message("Welcome to edats", words, "Create the first patient", self.create_patient)

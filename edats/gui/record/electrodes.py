@@ -1,0 +1,205 @@
+"""The electrode check: where each goes, how it is doing, and what to do about it."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, QTimer
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QLabel
+
+from edats.core.channels import electrode_name
+from edats.core.errors import DeviceError
+from edats.core.gestures import REST
+from edats.core.patient import Side
+from edats.core.protocol import Protocol
+from edats.dsp.quality import Condition
+from edats.gui.devices.watch import ElectrodeWatch, condition_role, condition_text
+from edats.gui.jobs import Job
+from edats.gui.record.placement import PlacementDiagram, electrode_sites
+from edats.gui.state import AppState
+from edats.gui.widgets.fields import ignoring_wheel
+from edats.gui.widgets.layout import STRETCH, clear, column, row, scrolling
+from edats.gui.widgets.panels import Banner, Card
+from edats.gui.widgets.text import button, label, set_role
+from edats.workflows.connection import Connection
+from edats.workflows.electrode_check import EffortTest, effort_gestures, worst
+
+_GAIN_NOTE = "Changing a gain, here or on the electrode's own trimmer, calls for a refresh of the model."
+_USUAL_ELECTRODES = 6
+_POLL_MS = 50
+
+
+@dataclass(frozen=True)
+class ElectrodeRow:
+    verdict: QLabel
+    advice: QLabel
+    gain: QDoubleSpinBox | None
+
+
+class ElectrodeCheck(Card):
+    def __init__(self, state: AppState) -> None:
+        super().__init__("Electrode check")
+        self._state = state
+        self._protocol: Protocol | None = None
+        self._sites: list[str] = []
+        self._test: EffortTest | None = None
+        self._under_effort: list[Condition] = []  # from the last effort test
+        self.rows: list[ElectrodeRow] = []
+        self.diagram = PlacementDiagram()
+        self.prompt, self.gain_warning = label(role="muted", wrap=True), Banner()
+        self.test_button = button(
+            "Test effort", self._toggle_test, tip="A few seconds of rest and effort, to find weak electrodes"
+        )
+        self._grid = QGridLayout()
+        self._grid.setHorizontalSpacing(14)
+        self._grid.setVerticalSpacing(0)
+        self._grid.setColumnStretch(1, 1)
+        self._grid.setColumnMinimumWidth(2, 120)
+        self._gain_note = label(_GAIN_NOTE, "small", wrap=True)
+        listing = column(
+            row((self.prompt, 1), self.test_button),
+            (scrolling(column(self._grid, STRETCH)), 1),
+            self._gain_note,
+            self.gain_warning,
+        )
+        self.body.addLayout(row((self.diagram, 1), (listing, 2), spacing=24), 1)
+        self._watch = ElectrodeWatch(self, resting=True)
+        self._watch.changed.connect(self._show_verdicts)
+        self._timer = QTimer(self, interval=_POLL_MS)
+        self._timer.timeout.connect(self._follow_test)
+        state.connection_changed.connect(self._start_afresh)
+        state.patient_changed.connect(self._start_afresh)
+        state.stop_requested.connect(self.stop_test)
+
+    @property
+    def conditions(self) -> list[Condition]:
+        """What shows now, unless the effort test found something. During that test, nothing."""
+        now = [] if self._test else self._watch.conditions
+        return [worst(*both) for both in zip(now, self._under_effort or now, strict=False)]
+
+    def set_protocol(self, protocol: Protocol | None) -> None:
+        self.stop_test()
+        self._protocol = protocol
+        self._build_rows()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._watch.follow(self._state.connection)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.stop_test()
+        self._watch.follow(None)
+
+    def stop_test(self) -> None:
+        if test := self._test:
+            self._test = None
+            self._timer.stop()
+            test.stop()
+            self._under_effort = test.conditions or []
+            self._show_verdicts()
+            if test.problem:
+                self.prompt.setText(test.problem)
+
+    def _start_afresh(self) -> None:
+        self.stop_test()
+        self._under_effort = []
+        self._show_gain_warning("")
+        self._build_rows()
+        self._watch.follow(self._state.connection if self.isVisible() else None)
+
+    def _build_rows(self) -> None:
+        connection, sites = self._state.connection, self._protocol.sites if self._protocol else ()
+        count = len(connection.info.channels) if connection else len(sites) or _USUAL_ELECTRODES
+        self._sites = electrode_sites(sites, count)
+        clear(self._grid)
+        self.rows = []
+        for index, site in enumerate(self._sites):
+            entry = ElectrodeRow(label(), label(role="small", wrap=True), self._gain_box(index))
+            self.rows.append(entry)
+            self._grid.setRowMinimumHeight(2 * index, 42 if count <= 8 else 36)
+            self._grid.addWidget(label(str(index + 1), "heading"), 2 * index, 0)
+            self._grid.addWidget(label(site or electrode_name(index), wrap=True), 2 * index, 1)
+            self._grid.addWidget(entry.verdict, 2 * index, 2)
+            self._grid.addWidget(entry.advice, 2 * index + 1, 1, 1, 3)
+            if entry.gain:
+                self._grid.addWidget(entry.gain, 2 * index, 3)
+        for unused in range(2 * count, self._grid.rowCount()):
+            self._grid.setRowMinimumHeight(unused, 0)
+        self._show_verdicts()
+
+    def _gain_box(self, index: int) -> QDoubleSpinBox | None:
+        controller = self._state.connection.controller if self._state.connection else None
+        if not (controller and (gain := controller.gains[index]).adjustable):
+            return None
+        box = QDoubleSpinBox(
+            prefix="Gain ", decimals=2, minimum=gain.low, maximum=gain.high, value=gain.value
+        )
+        box.setSingleStep(max(0.01, gain.low))
+        box.setKeyboardTracking(False)
+        box.setAccessibleName(f"Gain of {electrode_name(index)}")
+        box.valueChanged.connect(partial(self._set_gain, index))
+        return ignoring_wheel(box)
+
+    def _set_gain(self, index: int, wanted: float) -> None:
+        connection, box = self._state.connection, self.rows[index].gain
+        assert connection and box
+
+        def changed(taken: float) -> None:
+            self._under_effort = []
+            self._show_gain_warning(f"{electrode_name(index)} now has a gain of {taken:g}. {_GAIN_NOTE}")
+
+        def show_present_gain() -> None:
+            box.setReadOnly(False)
+            if controller := connection.controller:
+                with QSignalBlocker(box):
+                    box.setValue(controller.gains[index].value)
+            self._show_verdicts()
+
+        box.setReadOnly(True)  # Two changes on their way at once could arrive in either order.
+        Job(box, lambda _: _send_gain(connection, index, wanted), changed).finished.connect(show_present_gain)
+
+    def _show_gain_warning(self, text: str) -> None:
+        self.gain_warning.show_message(text, "warn")
+        self._gain_note.setVisible(not text)
+
+    def _show_verdicts(self) -> None:
+        conditions, connection, patient = self.conditions, self._state.connection, self._state.patient
+        for index, entry in enumerate(self.rows):
+            condition = conditions[index] if index < len(conditions) else None
+            entry.verdict.setText(condition_text(condition))
+            set_role(entry.verdict, condition_role(condition))
+            entry.advice.setText(condition.advice if condition else "")
+            entry.advice.setVisible(bool(entry.advice.text()))
+        self.diagram.show_sites(self._sites, patient.side if patient else Side.RIGHT, conditions)
+        self.test_button.setEnabled(bool(self._protocol and (self._test or conditions)))
+        self.test_button.setText("Stop the test" if self._test else "Test effort")
+        set_role(self.prompt, "title" if self._test else "muted")
+        if not connection:
+            self.prompt.setText("Once a device is connected, each electrode gets a verdict.")
+        elif self._under_effort:
+            self.prompt.setText("The verdicts include the effort test.")
+        elif not self._test:
+            self.prompt.setText("Ask the patient to relax, with the arm supported.")
+
+    def _toggle_test(self) -> None:
+        if self._test:
+            self.stop_test()
+        elif (connection := self._state.connection) and self._protocol:
+            self._test = EffortTest(connection, effort_gestures(self._protocol))
+            self._timer.start()
+            self._show_verdicts()
+            self._follow_test()
+
+    def _follow_test(self) -> None:
+        assert self._test and self._protocol
+        if not self._test.running:
+            self.stop_test()
+        elif (gesture := self._test.gesture) == REST:
+            self.prompt.setText("Relax")
+        else:
+            self.prompt.setText(f"{self._protocol.table.label(gesture)}, strongly")
+
+
+def _send_gain(connection: Connection, index: int, gain: float) -> float:
+    if not (controller := connection.controller):
+        raise DeviceError("The link to the controller is down. Set the gain once it is back.")
+    return controller.set_gain(index, gain)

@@ -1,0 +1,177 @@
+"""Where a protocol's electrodes go: a sketch, not an anatomical chart."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from edats.core.patient import Side
+from edats.dsp.quality import Condition
+from edats.gui.devices.watch import condition_colour
+from edats.gui.theme import colours, faded
+
+# All drawing is on a sheet of this size, for a right arm. A left one is mirrored.
+_WIDTH, _HEIGHT = 300, 380
+_SECTION_CENTRE, _SECTION_RADIUS = QPointF(150, 264), 66
+_RING = re.compile(r"forearm ring.*?(\d+) of ([1-9]\d*)")
+# Degrees round the forearm, from its back towards the little finger's side.
+_AROUND_FOREARM = {
+    "extensor digitorum": 0,
+    "extensor carpi ulnaris": 50,
+    "flexor carpi ulnaris": 140,
+    "flexor carpi radialis": 205,
+    "brachioradialis": 262,
+    "extensor carpi radialis longus": 310,
+}
+_ON_ARM = {
+    "biceps": (62, 26),
+    "triceps": (22, 50),
+    "abductor pollicis longus": (160, 69),
+    "extensor pollicis longus": (185, 73),
+    "flexor pollicis longus": (175, 101),
+}
+_ON_TRUNK = {  # the front view above, the back view below
+    "pectoralis major, clavicular head": (116, 66),
+    "pectoralis major, sternal head": (126, 93),
+    "serratus anterior": (104, 122),
+    "upper trapezius": (179, 236),
+    "middle trapezius": (168, 264),
+    "lower trapezius": (165, 295),
+    "infraspinatus": (195, 279),
+    "latissimus dorsi": (190, 319),
+}
+_ARM = (
+    *((22, 4), (20, 30), (22, 62), (26, 96), (44, 110), (90, 112), (150, 105), (212, 98), (238, 103)),
+    *((268, 100), (292, 94), (292, 84), (262, 77), (248, 74), (262, 60), (254, 54), (230, 70), (212, 76)),
+    *((150, 70), (96, 60), (66, 64), (66, 40), (68, 20), (62, 4)),
+)
+_HALF_TRUNK = (
+    (0, 0),
+    (12, 0),
+    (12, 30),
+    (20, 40),
+    (66, 48),
+    (80, 70),
+    (88, 156),
+    (66, 156),
+    (56, 88),
+    (52, 120),
+    (48, 160),
+    (0, 160),
+)
+
+
+def electrode_sites(sites: Sequence[str], count: int) -> list[str]:
+    """The protocol's sites for a device with this many electrodes. Too many for them make an even ring."""
+    on_forearm = not any(site.lower() in _ON_TRUNK for site in sites)
+    has_ring = any(_RING.match(site.lower()) for site in sites)
+    if on_forearm and (count > len(sites) or (has_ring and count < len(sites))):
+        return [f"Forearm ring, {number + 1} of {count}" for number in range(count)]
+    return [*sites, *[""] * count][:count]
+
+
+class PlacementDiagram(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._sites: list[str] = []
+        self._conditions: Sequence[Condition] = ()
+        self._side = Side.RIGHT
+        self.setMinimumSize(180, 228)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setAccessibleName("Diagram of where the electrodes go")
+
+    def show_sites(self, sites: Sequence[str], side: Side, conditions: Sequence[Condition]) -> None:
+        self._sites, self._side, self._conditions = [site.lower() for site in sites], side, conditions
+        self.update()
+
+    def marks(self) -> dict[int, QPointF]:
+        """Where each electrode that has a known site is drawn."""
+        fixed = _ON_TRUNK if self._shows_trunk else _ON_ARM
+        marks = {}
+        for index, site in enumerate(self._sites):
+            ring = _RING.match(site)
+            if site in fixed:
+                marks[index] = self._sided(*fixed[site])
+            elif not self._shows_trunk and (ring or site in _AROUND_FOREARM):
+                angle = math.radians(
+                    360 * (int(ring[1]) - 1) / int(ring[2]) if ring else _AROUND_FOREARM[site]
+                )
+                crowded = ring and int(ring[2]) > 18 and index % 2
+                radius = _SECTION_RADIUS - 23 * bool("fmg" in site or crowded)
+                x, y = (
+                    _SECTION_CENTRE.x() + radius * math.sin(angle),
+                    _SECTION_CENTRE.y() - radius * math.cos(angle),
+                )
+                marks[index] = self._sided(x, y)
+        return marks
+
+    @property
+    def _shows_trunk(self) -> bool:
+        return any(site in _ON_TRUNK for site in self._sites)
+
+    def _sided(self, x: float, y: float) -> QPointF:
+        return QPointF(x if self._side == Side.RIGHT else _WIDTH - x, y)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        scale = min(self.width() / _WIDTH, self.height() / _HEIGHT, 1.2)
+        font = self.font()
+        font.setPixelSize(12)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.translate((self.width() - scale * _WIDTH) / 2, (self.height() - scale * _HEIGHT) / 2)
+            painter.scale(scale, scale)
+            painter.setFont(font)
+            (self._paint_trunk if self._shows_trunk else self._paint_forearm)(painter)
+            font.setBold(True)
+            painter.setFont(font)
+            for index, place in self.marks().items():
+                condition = self._conditions[index] if index < len(self._conditions) else Condition.GOOD
+                sound = condition == Condition.GOOD
+                painter.setPen(QPen(QColor(colours().surface), 1.5))
+                painter.setBrush(QColor(colours().accent if sound else condition_colour(condition)))
+                painter.drawEllipse(place, 11.5, 11.5)
+                _write(painter, place, str(index + 1), colours().on_accent)
+
+    def _paint_forearm(self, painter: QPainter) -> None:
+        theme, centre = colours(), _SECTION_CENTRE
+        arm = self._paint_outline(painter, _ARM)
+        band = QPainterPath()
+        band.addRect(QRectF(self._sided(92, 40), self._sided(108, 130)).normalized())
+        painter.fillPath(band.intersected(arm), faded(theme.accent, 0.75))
+        painter.drawEllipse(centre, _SECTION_RADIUS, _SECTION_RADIUS)
+        painter.setBrush(QColor(theme.surface))
+        for bone in (self._sided(136, 262), self._sided(172, 266)):  # radius and ulna
+            painter.drawEllipse(bone, 8, 8)
+        _write(painter, QPointF(150, 130), "The ring sits 5 cm below the elbow.", theme.text)
+        _write(painter, QPointF(150, 147), "Below: seen from the elbow, palm down.", theme.muted)
+        _write(painter, centre + QPointF(0, -90), "Back of the forearm", theme.muted)
+        _write(painter, centre + QPointF(0, 92), "Palm side", theme.muted)
+        _write(painter, self._sided(38, centre.y()), "Thumb\nside", theme.muted)
+        _write(painter, self._sided(262, centre.y()), "Little\nfinger\nside", theme.muted)
+
+    def _paint_trunk(self, painter: QPainter) -> None:
+        for top, name in ((10, "Front"), (200, "Back")):
+            half = [(150 + x, top + y) for x, y in _HALF_TRUNK]
+            self._paint_outline(painter, [*half, *((_WIDTH - x, y) for x, y in reversed(half[1:-1]))])
+            _write(painter, QPointF(30, top + 20), name, colours().muted)
+
+    def _paint_outline(self, painter: QPainter, corners: Sequence[tuple[int, int]]) -> QPainterPath:
+        """A closed curve that rounds off each corner."""
+        points = [self._sided(*corner) for corner in corners]
+        path = QPainterPath((points[-1] + points[0]) / 2)
+        for point, following in zip(points, [*points[1:], points[0]], strict=True):
+            path.quadTo(point, (point + following) / 2)
+        painter.setPen(QPen(QColor(colours().muted), 1.2))
+        painter.setBrush(QColor(colours().sunken))
+        painter.drawPath(path)
+        return path
+
+
+def _write(painter: QPainter, centre: QPointF, text: str, colour: str) -> None:
+    box = QRectF(0, 0, _WIDTH, 60)
+    box.moveCenter(centre)
+    painter.setPen(QColor(colour))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

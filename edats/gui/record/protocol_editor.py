@@ -1,0 +1,120 @@
+"""Adjusting a protocol, and saving it under the clinic's own name."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QSpinBox, QWidget
+
+from edats.core.errors import InputError
+from edats.core.limits import MAX_NAME_LENGTH
+from edats.core.protocol import Protocol
+from edats.gui.record.gesture_list import GestureList
+from edats.gui.record.wording import REST_STRATEGIES, summary
+from edats.gui.widgets import dialogs
+from edats.gui.widgets.fields import ChoiceBox
+from edats.gui.widgets.layout import STRETCH, column, form, row
+from edats.gui.widgets.panels import Card
+from edats.gui.widgets.text import button, label
+from edats.storage.names import folded
+from edats.storage.protocols import PRESETS, delete_protocol, list_protocols, save_protocol
+from edats.workflows.calibration_plan import fitted_protocol
+
+_COMMON_RATES_HZ = (200.0, 500.0, 1000.0, 2000.0)
+
+
+class ProtocolEditor(dialogs.FormDialog):
+    def __init__(self, parent: QWidget, protocol: Protocol, rates_hz: Sequence[float]) -> None:
+        super().__init__(parent, "Adjust the protocol", "Save")
+        self._original = protocol
+        self.saved_name = ""
+        preset = protocol.name in PRESETS
+        self.name = QLineEdit(f"My {protocol.name}" if preset else protocol.name, maxLength=MAX_NAME_LENGTH)
+        self.description = QLineEdit("" if preset else protocol.description, placeholderText="Optional")
+        self.repetitions = QSpinBox(minimum=1, maximum=100, value=protocol.repetitions)
+        self.rests = QSpinBox(minimum=1, maximum=200, value=protocol.rest_repetitions)
+        self.take, self.pause = _seconds_box(protocol.take_seconds), _seconds_box(protocol.pause_seconds)
+        rates = sorted({*(rates_hz or _COMMON_RATES_HZ), *filter(None, [protocol.rate_hz])})
+        self.rate = ChoiceBox({None: "The device's own"} | {r: f"{r:g} Hz" for r in rates}, protocol.rate_hz)
+        self.strategy = ChoiceBox(REST_STRATEGIES, protocol.rest_strategy)
+        self.gestures = GestureList(self, protocol)
+        self.summary = label(wrap=True)
+        self.delete_button = button("Delete this protocol", self._delete)
+        self.buttons.insertWidget(0, self.delete_button)
+        settings = form(
+            ("Name", self.name),
+            ("Description", self.description),
+            ("Repetitions", self.repetitions),
+            ("Rest takes", self.rests),
+            ("Take length", self.take),
+            ("Pause", self.pause),
+            ("Sampling rate", self.rate),
+            ("Rest strategy", self.strategy),
+        )
+        self.set_content(
+            (row((column(settings, STRETCH), 1), (Card("", self.gestures), 1), spacing=20), 1), self.summary
+        )
+        self.delete_button.setVisible(not preset)
+        for box in (self.repetitions, self.rests, self.take, self.pause):
+            box.valueChanged.connect(self._summarise)
+        self.strategy.currentIndexChanged.connect(self._summarise)
+        self.gestures.changed.connect(self._summarise)
+        self._summarise()
+        self.resize(860, 540)
+
+    def protocol(self) -> Protocol:
+        take, pause = self.take.value(), self.pause.value()
+        return replace(
+            self._original,
+            name=self.name.text().strip(),
+            description=self.description.text().strip(),
+            gestures=self.gestures.gestures,
+            table=self.gestures.table,
+            pictures=self.gestures.pictures,
+            repetitions=self.repetitions.value(),
+            rest_repetitions=self.rests.value(),
+            take_seconds=take,
+            pause_seconds=pause,
+            lead_seconds=min(self._original.lead_seconds, take / 2, pause),
+            rate_hz=self.rate.value,
+            rest_strategy=self.strategy.value,
+        )
+
+    def submit(self) -> None:
+        if (typed := self.gestures.new_name.text()).strip():  # Enter in that field means "add".
+            self.gestures.add(typed)
+            self.gestures.new_name.clear()
+            return
+        protocol = self.protocol()
+        others = {folded(name) for name in list_protocols()} - {*PRESETS, folded(self._original.name)}
+        if folded(protocol.name) not in others or dialogs.confirm(
+            self,
+            f"Replace the protocol {protocol.name}?",
+            "Recorded sessions keep their own copy.",
+            "Replace",
+        ):
+            save_protocol(protocol)
+            self.saved_name = protocol.name
+            self.accept()
+
+    def _summarise(self) -> None:
+        try:
+            self.summary.setText(summary(fitted_protocol(self.protocol(), None)))
+        except InputError as error:
+            self.summary.setText(str(error))
+
+    def _delete(self) -> None:
+        name = self._original.name
+        if dialogs.confirm(
+            self,
+            f"Delete the protocol {name}?",
+            "Recorded sessions keep their own copy.",
+            "Delete",
+            danger=True,
+        ):
+            with self.showing_problems():
+                delete_protocol(name)
+                self.accept()
+
+
+def _seconds_box(value: float) -> QDoubleSpinBox:
+    return QDoubleSpinBox(suffix=" s", decimals=2, minimum=0.5, maximum=60, singleStep=0.5, value=value)

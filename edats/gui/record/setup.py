@@ -1,0 +1,153 @@
+"""Before a recording: choose the protocol, and check the electrodes."""
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from edats.core.errors import EdatsError
+from edats.core.protocol import Protocol
+from edats.dsp.quality import Condition, ElectrodeVerdict
+from edats.gui.jobs import Job
+from edats.gui.preferences import LAST_PROTOCOL, remember
+from edats.gui.record.electrodes import ElectrodeCheck
+from edats.gui.record.protocol_editor import ProtocolEditor
+from edats.gui.record.recorder import Recorder
+from edats.gui.record.wording import summary
+from edats.gui.state import AppState
+from edats.gui.widgets import dialogs
+from edats.gui.widgets.fields import named
+from edats.gui.widgets.layout import STRETCH, column, row
+from edats.gui.widgets.panels import Banner, Card
+from edats.gui.widgets.text import button, counted, label, set_role, set_tip
+from edats.storage.protocols import list_protocols, load_protocol
+from edats.workflows.calibration_plan import REFRESH, fitted_protocol, pending_takes
+from edats.workflows.connection import State
+from edats.workflows.electrode_check import has_signal
+from edats.workflows.visits import refresh_base, when
+
+_DEAD = (Condition.FLAT, Condition.NOT_A_NUMBER)
+
+
+class SetupPage(QWidget):
+    def __init__(self, state: AppState, recorder: Recorder) -> None:
+        super().__init__()
+        self._state, self._recorder = state, recorder
+        self.protocol: Protocol | None = None  # as it is stored, whatever the patient's joints
+        self._usable = False
+        self.notice = Banner()
+        self.choice = named(QComboBox(), "Protocol")
+        self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.choice.setMinimumContentsLength(18)
+        self.summary, self.description = label(wrap=True), label(role="muted", wrap=True)
+        self.adjust_button = button("Adjust…", self.adjust)
+        self.check = ElectrodeCheck(state)
+        self.review_button = button("Review the last session", state.request_review)
+        self.refresh_button = button("Refresh", recorder.refresh)
+        self.start_button = button("Start recording", self._start, "primary")
+        protocol = Card(
+            "",
+            row(label("Protocol", "heading"), self.choice, self.adjust_button, (self.summary, 1), spacing=12),
+            self.description,
+        )
+        buttons = row(self.review_button, STRETCH, self.refresh_button, self.start_button)
+        self.setLayout(column(self.notice, protocol, (self.check, 1), buttons, spacing=12))
+        self.choice.currentIndexChanged.connect(self._load)
+        self.choice.activated.connect(lambda: remember(LAST_PROTOCOL, self.choice.currentText()))
+        state.patient_changed.connect(self._load)
+        for signal in (state.connection_changed, state.session_changed, state.recording_changed):
+            signal.connect(self._update)
+        self.list_protocols(LAST_PROTOCOL.get())
+
+    def list_protocols(self, chosen: str) -> None:
+        with QSignalBlocker(self.choice):
+            self.choice.clear()
+            self.choice.addItems([name for name in list_protocols() if name != REFRESH])  # It has a button.
+            self.choice.setCurrentIndex(max(0, self.choice.findText(chosen)))
+        self._load()
+
+    def adjust(self) -> ProtocolEditor:
+        assert self.protocol
+        connection = self._state.connection
+        editor = ProtocolEditor(self, self.protocol, connection.info.rates_hz if connection else ())
+        editor.accepted.connect(lambda: self._choose_saved(editor.saved_name))
+        editor.open()
+        return editor
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._update()
+
+    def _choose_saved(self, name: str) -> None:
+        self.list_protocols(name)
+        remember(LAST_PROTOCOL, self.choice.currentText())
+
+    def _load(self) -> None:
+        self.protocol = fitted = None
+        try:
+            self.protocol = load_protocol(self.choice.currentText())
+            fitted = fitted_protocol(self.protocol, self._state.patient)
+        except EdatsError as error:
+            self.description.setText(str(error))
+        else:
+            dropped = len(self.protocol.gestures) - len(fitted.gestures)
+            note = (
+                f" Left out: {counted(dropped, 'gesture')} of joints that are not fitted." if dropped else ""
+            )
+            self.description.setText(fitted.description + note)
+            set_tip(self.summary, ", ".join(map(fitted.table.label, fitted.gestures)))
+        self._usable = fitted is not None
+        set_role(self.description, "muted" if fitted else "bad")
+        self.description.setVisible(bool(self.description.text()))
+        self.summary.setText(summary(fitted) if fitted else "")
+        self.adjust_button.setEnabled(self.protocol is not None)
+        self.check.set_protocol(fitted or self.protocol)
+        self._update()
+
+    def _update(self) -> None:
+        state, connection = self._state, self._state.connection
+        if not self.isVisible():
+            return
+        ready = bool(connection and not state.recording)
+        self.start_button.setEnabled(ready and self._usable)
+        self.review_button.setVisible(state.session is not None)
+        base = None
+        if connection and state.record:
+            base = refresh_base(state.record, len(connection.info.channels), connection.info.simulated)
+        self.refresh_button.setEnabled(ready and base is not None)
+        use = (
+            f"adds to the session of {when(base.created)}"
+            if base
+            else "needs an earlier session with this device"
+        )
+        set_tip(
+            self.refresh_button,
+            f"After the socket is put on again: one repetition of each gesture. It {use}.",
+        )
+        missing = len(pending_takes(state.session)) if state.session else 0
+        if not connection:
+            self.notice.show_message("Connect a device in the panel on the left, then start.")
+        elif connection.snapshot().state in (State.IDLE, State.DECIDING) and not has_signal(connection):
+            self.notice.show_message(
+                "The device sends no samples, so the electrodes cannot be checked. Asking stops the motors.",
+                "warn",
+                "Ask for samples",
+                lambda: Job(self, lambda _: connection.stream_samples(), lambda _: self._update()),
+            )
+        elif state.session and missing and ready:
+            self.notice.show_message(
+                f"The session of {when(state.session.created)} lacks {counted(missing, 'take')}. "
+                "Resume it only if the electrodes have not moved since.",
+                "warn",
+                "Resume",
+                self._recorder.resume,
+            )
+        else:
+            self.notice.hide()
+
+    def _start(self) -> None:
+        assert self.protocol
+        dead = [
+            ElectrodeVerdict(i, c, 0.0).message for i, c in enumerate(self.check.conditions) if c in _DEAD
+        ]
+        if not dead or dialogs.confirm(self, "Record with a dead electrode?", "\n".join(dead[:6]), "Record"):
+            self.check.stop_test()
+            self._recorder.start(self.protocol)

@@ -1,0 +1,90 @@
+"""The list of a session's takes, from which any can be recorded again or left out."""
+
+from collections.abc import Collection
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHeaderView, QWidget
+
+from edats.core.session import Session, Take
+from edats.gui import theme
+from edats.gui.widgets.layout import column, row
+from edats.gui.widgets.table import Table
+from edats.gui.widgets.text import button
+from edats.workflows.calibration_plan import PlannedTake, all_takes
+
+
+class TakesList(QWidget):
+    redo_wanted = Signal(object)  # a PlannedTake
+    left_out_wanted = Signal(str, bool)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.table = Table(("Take", "No.", "State"))
+        self.table.setAccessibleName("Takes")
+        self.table.horizontalHeader().setStretchLastSection(False)
+        self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.redo_button = button("Record again", lambda: self.redo_wanted.emit(self.table.selected_key))
+        self.leave_out_button = button(
+            "Leave out", self._toggle_left_out, tip="The take stays in the file, but is not trained on"
+        )
+        self._shown: tuple[Session, frozenset[str], PlannedTake | None] | None = None
+        self.setLayout(column((self.table, 1), row((self.redo_button, 1), (self.leave_out_button, 1))))
+        self.table.chosen.connect(self._update_buttons)
+        theme.on_change(self._fill)
+
+    def show_takes(
+        self, session: Session, flagged: Collection[str], current: PlannedTake | None = None
+    ) -> None:
+        if self._shown != (wanted := (session, frozenset(flagged), current)):
+            self._shown = wanted
+            self._fill()
+
+    def _fill(self) -> None:
+        if not self._shown:
+            return
+        session, flagged, current = self._shown
+        plan, recorded = all_takes(session), {take.name: take for take in session.takes}
+        states = [_state(recorded.get(p.name), p.name in flagged, p == current) for p in plan]
+        self.table.set_rows(
+            [
+                (session.table.label(planned.gesture), str(planned.repetition), words)
+                for planned, (words, _) in zip(plan, states, strict=True)
+            ],
+            plan,
+        )
+        for index, (planned, (_, colour)) in enumerate(zip(plan, states, strict=True)):
+            self.table.paint_cell(index, 0, swatch=theme.gesture_colour(planned.gesture, session.table))
+            self.table.paint_cell(index, 2, colour)
+        if current in plan and not self.table.underMouse():
+            position = self.table.model().index(plan.index(current), 0)
+            self.table.scrollTo(position, Table.ScrollHint.PositionAtCenter)
+        self._update_buttons()
+
+    def _selected_take(self) -> Take | None:
+        planned = self.table.selected_key
+        takes = self._shown[0].takes if self._shown and planned else ()
+        return next((take for take in takes if take.name == planned.name), None)
+
+    def _update_buttons(self) -> None:
+        take, chosen = self._selected_take(), self.table.selected_key is not None
+        self.redo_button.setEnabled(chosen)
+        self.redo_button.setText("Record it" if chosen and not take else "Record again")
+        self.leave_out_button.setEnabled(take is not None)
+        self.leave_out_button.setText("Put back" if take and take.left_out else "Leave out")
+
+    def _toggle_left_out(self) -> None:
+        if take := self._selected_take():
+            self.left_out_wanted.emit(take.name, not take.left_out)
+
+
+def _state(take: Take | None, flagged: bool, current: bool) -> tuple[str, str]:
+    colours = theme.colours()
+    if current:
+        return "● Now", colours.accent
+    if take is None:
+        return "To do", colours.muted
+    if take.left_out:
+        return "Left out", colours.muted
+    if take.lost_samples:
+        return "! Has a gap", colours.bad
+    return ("! Flagged", colours.warn) if flagged else ("✓ Done", colours.good)
