@@ -25,7 +25,7 @@ def learns_live(model: Model) -> bool:
 
 
 class IncrementalLearner:
-    """Sums up the model's takes once. After that a repetition costs the same however many came before.
+    """Sums up the model's takes once. After that only a new repetition's rows are added.
 
     Scaling, sigma and the random features stay as trained. The ensemble cannot do this, and refits.
     """
@@ -61,8 +61,9 @@ class IncrementalLearner:
                 progress=progress,
             ).model.with_control(program.control)
         else:
-            rows = self._data.rows(program.front_end, (self._data.trimmed(take),))
-            sums = sums.plus(self._sums_of(rows))
+            data = replace(self._data, session=self._data.session.with_take(take))
+            rows = data.rows(program.front_end)
+            sums = sums.plus(self._sums_of(rows[rows.example == data.session.takes.index(take)]))
             program = replace(program, chain=(*program.chain[:_READOUT], sums.readout(), program.chain[-1]))
             training = {**self.model.card.training, "session": fingerprint(session)}
             probe = find_probe(program, session)
