@@ -1,0 +1,24 @@
+"""`edats report`: a session, and perhaps its model and its patient's record, as a PDF."""
+
+import argparse
+from pathlib import Path
+
+from edats.cli.filing import add_library_arguments, check_output, patient_record
+from edats.decoding.model_file import load_model
+from edats.storage.sessions import load_session
+from edats.workflows.report import write_report
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("session", type=Path, metavar="SESSION.h5")
+    parser.add_argument("--model", type=Path, metavar="MODEL.edats", help="add its scores")
+    parser.add_argument("--output", type=Path, required=True, metavar="REPORT.pdf")
+    add_library_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    for source in filter(None, (args.session, args.model)):
+        check_output(args.output, source)
+    model = load_model(args.model) if args.model else None
+    write_report(args.output, load_session(args.session), model, patient_record(args))
+    print(args.output)

@@ -1,0 +1,28 @@
+"""The PDF report of a visit: one page for the calibration, and one for the patient's record."""
+
+import warnings
+from pathlib import Path
+
+from edats.core.files import replacing
+from edats.core.session import Session
+from edats.decoding.model import Model
+from edats.storage.patient_record import PatientRecord
+
+
+def write_report(
+    path: Path, session: Session, model: Model | None = None, patient_record: PatientRecord | None = None
+) -> None:
+    import matplotlib
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    from edats.workflows.report.content import calibration_page, record_page
+    from edats.workflows.report.page import STYLE
+
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # It is drawn as a box.
+        pages = [calibration_page(session, model, patient_record)]
+        if patient_record:
+            pages.append(record_page(patient_record))
+        with replacing(path) as temporary, PdfPages(temporary, metadata={"Title": "Fitting report"}) as pdf:
+            for page in pages:
+                pdf.savefig(page.figure)
