@@ -13,6 +13,7 @@ from edats.core.session import Session, Take
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
+TRACKS = ("forearm", "effort", "combined", "envelope", "shift", "next-day")
 SIX_GESTURES = ("HC", "HO", "WP", "WS", "WF", "WE")
 
 

@@ -57,7 +57,7 @@ def fit_fourier_ridge(
 
     shrink = inputs.shape[1] ** -0.5
     choices = _SIGMAS if folds.max() >= 0 else (_ONE_REPETITION_SIGMA,)
-    trials = []
+    trials: list[tuple[float, float, Linear, Floats]] = []
     for candidate in [sigma] if sigma else [shrink * choice for choice in choices]:
         progress(len(trials) / len(choices), "Choosing sigma")
         phases = _phases(inputs.shape[1], candidate, seed)

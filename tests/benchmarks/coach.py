@@ -8,9 +8,8 @@ import numpy as np
 
 from edats.core.gestures import REST
 from edats.learning.coach import check_session
-from tests.support import real_cases, real_session
+from tests.support import TRACKS, real_cases, real_session
 
-TRACKS = ("forearm", "effort", "combined", "envelope", "shift", "next-day")
 TRIALS = 10
 
 

@@ -124,7 +124,8 @@ def _burst_features(data: TrainingSet, front_end: FrontEnd, example: Example) ->
         frames.sample[np.argmax(frames.effort >= resting + share * (steady - resting))]
         for share in (_ONSET_SHARE, _LEVEL_SHARE)
     )
-    return frames.features[(frames.sample >= onset) & (frames.sample <= level + span // 2)]
+    burst: Floats = frames.features[(frames.sample >= onset) & (frames.sample <= level + span // 2)]
+    return burst
 
 
 def _network(inputs: Floats, targets: Ints, seed: int, progress: Progress) -> Any:
