@@ -16,6 +16,7 @@ from edats.decoding.stages.base import Stage, Tagged
 from edats.decoding.stages.branches import Branches
 from edats.decoding.stages.channel_features import ChannelFeatures
 from edats.decoding.stages.elementwise import Activation, Function, Log, Scale
+from edats.decoding.stages.latch import Latch
 from edats.decoding.stages.maps import Kernel, KernelKind, Linear, Products, Select, WeakestDuel
 from edats.dsp.features import Feature
 
@@ -189,4 +190,5 @@ _NEEDS: dict[type[Tagged], Callable[[Any, int], Need]] = {
     Kernel: _kernel,
     WeakestDuel: lambda stage, inputs: Need(30 * inputs + 20 * stage.classes),
     Branches: _branches,
+    Latch: lambda stage, inputs: Need(35 * inputs, state=5),
 }

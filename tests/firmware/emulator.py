@@ -24,7 +24,7 @@ class Emulator:
         return self._ask("query-replay")["icount"]
 
     def stack_use(self):
-        """The most bytes ever used, and those reserved. Memory starts as zeros, and nothing clears the stack."""
+        """The most bytes ever used, and those reserved. It starts as zeros, and nothing clears it."""
         lines = (line.split() for line in run_tool("arm-none-eabi-nm", self.firmware).splitlines())
         symbols = {name: int(address, 16) for address, _, name in lines}
         start, dump = symbols["stack_start"], build_folder() / f"stack-{self.port}"

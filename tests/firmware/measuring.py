@@ -8,7 +8,7 @@ from edats.devices.controller.messages import Request
 from tests.firmware.builds import run_tool
 from tests.firmware.unchecked import begin_and_verify
 
-FLASH_BUDGET, RAM_BUDGET, INSTRUCTION_BUDGET = 48 * 1024, 16 * 1024, 8_000_000
+FLASH_BUDGET = 48 * 1024
 _CHUNK = 256
 
 

@@ -13,6 +13,7 @@ from edats.decoding.stages.base import chain_width
 from edats.decoding.stages.branches import Branches
 from edats.decoding.stages.channel_features import ChannelFeatures
 from edats.decoding.stages.elementwise import Activation, Function, Log, Scale
+from edats.decoding.stages.latch import Latch
 from edats.decoding.stages.maps import Kernel, KernelKind, Linear, Products, Select, WeakestDuel
 from edats.dsp.features import Feature
 from edats.dsp.filters import high_pass, low_pass, notch, smoothing
@@ -49,6 +50,7 @@ VECTOR_STAGES = {
     "gaussian": Kernel(KernelKind.GAUSSIAN, _normal(12, WIDTH), 0.02),
     "polynomial": Kernel(KernelKind.POLYNOMIAL, _normal(12, WIDTH), 0.1, 1.0, 3),
     "duels": WeakestDuel(7),
+    "latch": Latch(2),
     "branches": Branches(
         (
             (Select([1, 2]),),
@@ -144,6 +146,7 @@ def control_programs():
             one_vs_all, classes=(0, 1, 17, 6, 8, 42, 32), groups=[0, 0, 0, 1, 1, 2, 2]
         ),
         "tied scores": replace(toy, chain=(*toy.chain, Select([0, 1, 1, 3, 3, 5, 5]))),
+        "two latches": replace(toy, chain=(*toy.chain, Branches(((Latch(5), Latch(3)),)))),
         "no vote": with_control(toy, vote_length=1, vote_percent=99),
         "long vote": with_control(toy, vote_length=20, vote_percent=50),
         "joint settings": with_control(toy, joints=joints),

@@ -1,7 +1,8 @@
 #include "ed_decoder.h"
 
-#include <math.h>
 #include <string.h>
+
+#include "ed_vectors.h"
 
 /* Shares out the arena, or only counts if there is none. Gives the bytes used. */
 static uint32_t place(ed_decoder *decoder, const ed_model *model, ed_word *words)
@@ -41,21 +42,13 @@ static float *score(ed_decoder *decoder)
     return (float *)decoder->work;
 }
 
-static bool all_finite(const float *values, uint32_t count)
-{
-    for (uint32_t i = 0; i < count; i++)
-        if (!isfinite(values[i]))
-            return false;
-    return true;
-}
-
 static uint32_t answer(ed_decoder *decoder, float *scores)
 {
     const ed_model *model = decoder->model;
     uint32_t code = model->control.dual_site.sites
                         ? ed_dual_site_answer(&decoder->dual_site, model, decoder->front_end.levels)
                         : ed_commands_decide(&decoder->commands, model, scores);
-    if (all_finite(scores, model->class_count))
+    if (ed_all_finite(scores, model->class_count))
         return code;
     memset(scores, 0, model->class_count * sizeof *scores);
     return 0;

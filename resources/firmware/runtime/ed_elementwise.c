@@ -28,19 +28,9 @@ void ed_log(ed_stage *stage)
             ed_require(stage->fields, floors[i] > 0.0f);
 }
 
-/* The first NaN, or else the first of the largest. */
-static uint32_t find_largest(const float *x, uint32_t count)
-{
-    uint32_t best = 0;
-    for (uint32_t i = 1; i < count && !isnan(x[best]); i++)
-        if (!(x[i] <= x[best]))
-            best = i;
-    return best;
-}
-
 static void softmax(float *output, const float *x, uint32_t count)
 {
-    float largest = x[find_largest(x, count)], sum = 0.0f;
+    float largest = x[ed_find_largest(x, count)], sum = 0.0f;
     for (uint32_t i = 0; i < count; i++)
         sum += output[i] = expf(x[i] - largest);
     for (uint32_t i = 0; i < count; i++)
@@ -49,7 +39,7 @@ static void softmax(float *output, const float *x, uint32_t count)
 
 static void winner(float *output, const float *x, uint32_t count)
 {
-    uint32_t best = find_largest(x, count);
+    uint32_t best = ed_find_largest(x, count);
     for (uint32_t i = 0; i < count; i++)
         output[i] = 0.0f;
     output[best] = isfinite(x[best]) ? 1.0f : NAN;

@@ -19,6 +19,7 @@ static ed_stage_function *const STAGES[] = {
     [22] = ed_kernel,
     [23] = ed_weakest_duel,
     [24] = branches,
+    [40] = ed_latch,
 };
 #define LAST_TAG (sizeof STAGES / sizeof *STAGES - 1)
 
@@ -37,7 +38,7 @@ float *ed_stage_output(ed_stage *stage, uint32_t count)
     return ed_stage_scratch(stage, count);
 }
 
-float *ed_stage_state(ed_stage *stage, uint32_t count)
+void *ed_stage_state(ed_stage *stage, uint32_t count)
 {
     return ed_arena_take(&stage->pass->state, count);
 }

@@ -34,9 +34,9 @@ typedef struct {
     uint32_t length, stride; /* A window stage has `length` samples at input + electrode * stride. */
 } ed_stage;
 
-/* Each of these gives NULL during a check. State starts as zeros; scratch holds anything. */
+/* Each counts in words, and gives NULL during a check. State starts as zeros; scratch holds anything. */
 float *ed_stage_output(ed_stage *stage, uint32_t count);
-float *ed_stage_state(ed_stage *stage, uint32_t count);
+void *ed_stage_state(ed_stage *stage, uint32_t count);
 float *ed_stage_scratch(ed_stage *stage, uint32_t count); /* only after the output */
 
 /* Pushes the joined outputs of a list of window stages onto the work stack, and gives their count. */
@@ -48,5 +48,6 @@ typedef void ed_stage_function(ed_stage *stage);
 ed_stage_function ed_channel_features;
 ed_stage_function ed_scale, ed_log, ed_activation;
 ed_stage_function ed_linear, ed_select, ed_products, ed_kernel, ed_weakest_duel;
+ed_stage_function ed_latch;
 
 #endif

@@ -1,5 +1,7 @@
 #include "ed_vectors.h"
 
+#include <math.h>
+
 #define BLOCK 128u
 
 float ed_sum(ed_terms *terms, const float *x, uint32_t count, float parameter)
@@ -51,6 +53,23 @@ static float squared_deviations(const float *x, uint32_t count, float centre)
 float ed_squares_about(const float *x, uint32_t count, float centre)
 {
     return ed_sum(squared_deviations, x, count, centre);
+}
+
+uint32_t ed_find_largest(const float *x, uint32_t count)
+{
+    uint32_t best = 0;
+    for (uint32_t i = 1; i < count && !isnan(x[best]); i++)
+        if (!(x[i] <= x[best]))
+            best = i;
+    return best;
+}
+
+bool ed_all_finite(const float *x, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++)
+        if (!isfinite(x[i]))
+            return false;
+    return true;
 }
 
 void ed_copy(float *to, const float *from, uint32_t count)

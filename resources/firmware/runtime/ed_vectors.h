@@ -2,6 +2,7 @@
 #ifndef ED_VECTORS_H
 #define ED_VECTORS_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* The sum of `count` terms, of which the first is made from x[0] and perhaps the values after it. */
@@ -11,6 +12,10 @@ float ed_sum(ed_terms *terms, const float *x, uint32_t count, float parameter);
 float ed_dot(const float *a, const float *b, uint32_t count);
 float ed_mean(const float *x, uint32_t count);
 float ed_squares_about(const float *x, uint32_t count, float centre);
+
+/* The first NaN, or else the first of the largest. */
+uint32_t ed_find_largest(const float *x, uint32_t count);
+bool ed_all_finite(const float *x, uint32_t count);
 
 /* The two may overlap if `to` comes first. Small C libraries move memory a byte at a time. */
 void ed_copy(float *to, const float *from, uint32_t count);
