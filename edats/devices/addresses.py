@@ -156,10 +156,11 @@ def open_source(address: str, *, load: Loader | None = None, progress: Progress 
 
 
 def _split_devices(address: str) -> list[str]:
-    """A file's name may hold the separator, so a replay runs on until a known kind of address begins."""
+    """A file's name may hold the separator, so a replay runs on until something that is an address."""
     parts: list[str] = []
     for part in address.split(SEPARATOR):
-        if parts and _kind_name(parts[-1]) == "replay" and _kind_name(part) not in _KINDS:
+        is_address = _kind_name(part) in _KINDS or re.match(r"\s*(/dev/|COM\d+(,|$)|\w+://)", part)
+        if parts and _kind_name(parts[-1]) == "replay" and not is_address:
             parts[-1] += SEPARATOR + part
         else:
             parts.append(part)

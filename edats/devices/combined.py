@@ -55,14 +55,18 @@ class _Member:
         return (self.end - self.position) / self.rate_hz
 
     def fill(self, timeout: float) -> None:
-        """Take all that has come. A device with no clock would never be done, so it gives what is needed."""
+        """Take all that has come."""
         with _naming(self.source):
-            while (self.source.paced or not self.ready) and (block := self.source.read(timeout)):
+            while self._has_room() and (block := self.source.read(timeout)):
                 if block.first_sample == self.end:
                     self._samples = np.concatenate([self._samples, block.samples])
                 else:
                     self._first, self._samples = block.first_sample, block.samples
                 timeout = 0
+
+    def _has_room(self) -> bool:
+        """A device with no clock would never be done, so it gives only what is needed."""
+        return self.lead_seconds < 2 * _LOST_SECONDS if self.source.paced else not self.ready
 
     def take(self, count: int) -> Floats:
         rows = (self.position + self.step * np.arange(count)).astype(np.int64) - self._first

@@ -1,11 +1,12 @@
 """Which devices there are to choose from. Looking connects to nothing and writes to no port."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from edats.core.errors import DeviceError
 from edats.core.progress import Progress, no_progress
 from edats.devices.links.ble import UART_SERVICE
-from edats.devices.links.gatt import listen
+from edats.devices.links.gatt import Advertisement, listen
 from edats.devices.links.serial import list_serial_ports
 from edats.devices.myo import MYO_SERVICE
 
@@ -29,33 +30,32 @@ class Scan:
 def scan(seconds: float = SCAN_SECONDS, progress: Progress = no_progress) -> Scan:
     ports = [Found("Serial port" if name == "n/a" else name, port) for port, name in list_serial_ports()]
     try:
-        return Scan((*_scan_bluetooth(seconds, progress), *ports))
+        heard = sorted(listen(seconds, progress), key=lambda device: -device.signal_dbm)
     except DeviceError as error:
         return Scan(tuple(ports), str(error))
+    wireless = [
+        Found(device.name or "Unnamed device", f"{kind}:{device.address}", device.signal_dbm)
+        for device in heard
+        for service, kind in _KINDS_BY_SERVICE.items()
+        if service in device.services
+    ]
+    return Scan((*wireless, *ports))
 
 
 def find_identity(identity: str, old_address: str, progress: Progress) -> str | None:
     """The new address of a controller that announces this identity, on the kind of link that it had."""
+
+    def announces(device: Advertisement) -> bool:
+        return UART_SERVICE in device.services and device.name.split()[-1:] == [identity]
+
+    addresses: list[str] = []
     if old_address.lower().startswith("ble:"):
-        try:
-            heard = _scan_bluetooth(SCAN_SECONDS, progress)
-        except DeviceError:
-            return None
-        addresses = [found.address for found in heard if found.name.split()[-1:] == [identity]]
+        with suppress(DeviceError):  # Trying the old address has already said what is wrong with Bluetooth.
+            heard = listen(SCAN_SECONDS, progress, announces)
+            addresses = [f"ble:{device.address}" for device in heard if announces(device)]
     elif ":" not in old_address:
         from serial.tools.list_ports import comports
 
         settings = "".join(old_address.partition(",")[1:])
         addresses = [port.device + settings for port in comports() if port.serial_number == identity]
-    else:
-        return None
     return next((address for address in addresses if address.lower() != old_address.lower()), None)
-
-
-def _scan_bluetooth(seconds: float, progress: Progress) -> list[Found]:
-    return [
-        Found(heard.name.strip() or "Unnamed device", f"{kind}:{heard.address}", heard.signal_dbm)
-        for heard in sorted(listen(seconds, progress), key=lambda heard: -heard.signal_dbm)
-        for service, kind in _KINDS_BY_SERVICE.items()
-        if service in heard.services
-    ]

@@ -19,6 +19,7 @@ class Stream:
         self.rate_hz = self.chosen_rate_hz = source.info.rates_hz[0]  # With decisions, the model sets it.
         self.meter = StreamMeter(len(source.info.channels), self.rate_hz)
         self._delivery = delivery
+        self._rates_hz = source.info.rates_hz  # as first met, though a reconnection may measure them anew
         self._offset = 0  # from the source's count to ours, which only rises
         self._end = 0
         self._last_arrival = time.monotonic()
@@ -29,9 +30,7 @@ class Stream:
         return isinstance(self.source, ControllerSource) and self.source.controller.suspended
 
     def offered_rate(self, rate_hz: float) -> float:
-        """The device's own figure for this rate: one that was measured is never quite the nominal one."""
-        nearest = min(self.source.info.rates_hz, key=lambda rate: abs(rate - rate_hz))
-        return nearest if abs(nearest - rate_hz) <= RATE_TOLERANCE * rate_hz else rate_hz
+        return _snap(rate_hz, self._rates_hz)
 
     def begin(self, mode: Mode, rate_hz: float) -> None:
         source = self.source
@@ -39,11 +38,11 @@ class Stream:
             source.stop()
         elif mode == Mode.SAMPLES:
             rate_hz = self.offered_rate(rate_hz)
-            source.start(rate_hz)
+            source.start(_snap(rate_hz, source.info.rates_hz))
             self.rate_hz = self.chosen_rate_hz = rate_hz
         elif isinstance(source, ControllerSource):
             mode = Mode.BOTH if source.start_decisions(mode == Mode.BOTH) else Mode.DECISIONS
-            self.rate_hz = _model_rate(source)
+            self.rate_hz = source.rate_hz
         else:
             raise DeviceError(f"{source.info.name} makes no decisions of its own. Connect a controller.")
         self.mode = mode
@@ -78,7 +77,7 @@ class Stream:
             if self.mode == Mode.BOTH and source.controller.last_status.mode == Mode.DECISIONS:
                 self.mode = Mode.DECISIONS  # A new model left no room for samples.
             if decisions:
-                self.rate_hz = _model_rate(source)
+                self.rate_hz = source.rate_hz
                 decisions = replace(decisions, sample=decisions.sample + self._offset)
                 if self.mode == Mode.DECISIONS:
                     self._end = max(self._end, int(decisions.sample[-1]) + 1)
@@ -94,6 +93,7 @@ class Stream:
         self._delivery.post(block)
 
 
-def _model_rate(source: ControllerSource) -> float:
-    controller = source.controller
-    return controller.identity.rates_hz[controller.last_status.rate_index]
+def _snap(rate_hz: float, offered_hz: tuple[float, ...]) -> float:
+    """A device's own figure for a rate: one that was measured is never quite the nominal one."""
+    nearest = min(offered_hz, key=lambda rate: abs(rate - rate_hz))
+    return nearest if abs(nearest - rate_hz) <= RATE_TOLERANCE * rate_hz else rate_hz

@@ -72,7 +72,7 @@ class StandInBlueZ:
         if adapter:
             self._objects[ADAPTER_PATH] = (ADAPTER, {"Powered": powered, "Roles": ["central"]})
         self._peripherals = {}  # by path
-        self._discovering = 0
+        self.discovering = 0
         self._faults = []
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="stand-in BlueZ")
@@ -145,7 +145,7 @@ class StandInBlueZ:
         while True:
             await asyncio.sleep(_ADVERTISE_SECONDS)
             for path, peripheral in self._peripherals.items():
-                if not (self._discovering and peripheral.advertising) or peripheral.connected:
+                if not (self.discovering and peripheral.advertising) or peripheral.connected:
                     continue
                 if path in self._objects:
                     self._change(path, RSSI=peripheral.signal_dbm)
@@ -188,9 +188,9 @@ class StandInBlueZ:
             case "GetManagedObjects":
                 return "a{oa{sa{sv}}}", {p: {i: _variants(v)} for p, (i, v) in self._objects.items()}
             case "StartDiscovery":
-                self._discovering += 1
+                self.discovering += 1
             case "StopDiscovery":
-                self._discovering -= 1
+                self.discovering -= 1
             case "SetDiscoveryFilter" | "Set":
                 pass
             case "Connect":

@@ -62,8 +62,12 @@ def test_a_file_keeps_its_name(name):
 def test_a_serial_port_takes_a_baud_rate(monkeypatch):
     asked = []
     monkeypatch.setattr(addresses, "SerialLink", lambda *port: asked.append(port) or open_virtual_link())
-    for address in ("COM3", "/dev/serial/by-path/pci-0000:00:14.0,baud=230400", "socket://host:5"):
-        open_source(address).close()
+    for address in (
+        "COM3",
+        "/dev/serial/by-path/pci-0000:00:14.0,baud=230400",
+        "replay:a.csv,rate=100 + socket://host:5",
+    ):
+        open_source(address, load=unrated).close()
     assert asked == [
         ("COM3", 115_200),
         ("/dev/serial/by-path/pci-0000:00:14.0", 230_400),

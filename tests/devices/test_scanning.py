@@ -26,8 +26,8 @@ def ports(monkeypatch):
 
 @pytest.fixture
 def bluez(monkeypatch):
-    monkeypatch.setattr(gatt, "FIND_SECONDS", 1.0)
-    monkeypatch.setattr(scanning, "SCAN_SECONDS", 0.7)
+    monkeypatch.setattr(gatt, "FIND_SECONDS", 60)
+    monkeypatch.setattr(scanning, "SCAN_SECONDS", 60)
     with stand_in_bluez(monkeypatch) as bluez:
         yield bluez
 
@@ -46,7 +46,7 @@ def test_a_scan_lists_what_edats_can_use_strongest_first_and_connects_to_none(bl
     far = bluez.add_controller(open_virtual_link, name="Left hand", signal_dbm=-85)
     strap = bluez.add(Peripheral("Heart rate", signal_dbm=-20))
     myo = bluez.add_myo(signal_dbm=-50)
-    result = wait_until(lambda: (result := scan(0.2)) and len(result.found) > 3 and result)
+    result = wait_until(lambda: (result := scan(0.2)) and len(result.found) >= 4 and result)
     assert result.found == (Found("Myo", myo.address, -50), Found("Left hand", far.address, -85), *ports)
     assert not result.problem
     assert far.connections == strap.connections == myo.connections == 0
@@ -72,12 +72,14 @@ def test_a_controller_is_found_by_its_identity_when_another_has_its_address(blue
 
 def test_a_name_alone_is_not_believed(bluez):
     impostor = add_controller(bluez, 2, name=f"edats {identity_of(1)}")
-    with pytest.raises(WrongDevice, match="Another device answers"):
-        open_remembered("ble:C0:00:00:00:00:99", identity_of(1), None, no_progress)
+    with pytest.raises(WrongDevice, match=f"Another device answers at {impostor.address}"):
+        open_remembered(add_controller(bluez, 3).address, identity_of(1), None, no_progress)
     assert not impostor.connected
 
 
-def test_a_controller_that_is_off_is_not_replaced(bluez):
+def test_a_controller_that_is_off_is_not_replaced(bluez, monkeypatch):
+    monkeypatch.setattr(gatt, "FIND_SECONDS", 0.2)
+    monkeypatch.setattr(scanning, "SCAN_SECONDS", 0.2)
     ours, other = add_controller(bluez, 1), add_controller(bluez, 2)
     bluez.switch_off(ours)
     with pytest.raises(DeviceError, match="was not found"):

@@ -262,7 +262,7 @@ class TestReconnecting:
         return openings
 
     def test_it_backs_off_and_goes_on_at_the_same_rate_after_a_gap(self, openings):
-        first, second = FedSource(1, (1000.0, 500.0)), FedSource(1, (1000.0, 500.0))
+        first, second = FedSource(1, (1000.0, 500.0)), FedSource(1, (1000.0, 502.0))
         openings += [first, *[DeviceError("Not yet.")] * 4, second]
         with Connection("device", rate_hz=500.0) as connection:
             waits, wait = [], connection._closing.wait
@@ -277,7 +277,7 @@ class TestReconnecting:
             assert waits == [0.001, 0.002, 0.004, 0.004, 0.004]
             assert heard.kinds == [BreakKind.LOST, BreakKind.GAP]
             assert heard.blocks[1].first_sample - 10 == connection.snapshot().lost_samples > 0
-            assert (first.closed, second.rate_hz) == (True, 500)
+            assert (first.closed, second.rate_hz, connection.rate_hz) == (True, 502, 500)
 
     def test_meanwhile_it_says_why_and_can_be_closed(self, openings, source):
         openings.append(source)

@@ -16,6 +16,8 @@ from edats.devices.links.ble_loop import BleLoop
 
 if TYPE_CHECKING:
     from bleak import BleakClient
+    from bleak.backends.device import BLEDevice
+    from bleak.backends.scanner import AdvertisementData
 
 T = TypeVar("T")
 
@@ -36,19 +38,26 @@ class Advertisement:
     services: tuple[str, ...]
 
 
-def listen(seconds: float, progress: Progress) -> list[Advertisement]:
-    """Everything that advertises meanwhile. Nothing is connected to."""
+def listen(
+    seconds: float, progress: Progress, sought: Callable[[Advertisement], bool] = lambda _: False
+) -> list[Advertisement]:
+    """Everything that advertises, until the time is up or what is sought is heard. It connects to nothing."""
     from bleak import BleakScanner
 
     async def discover() -> list[Advertisement]:
-        async with asyncio.timeout(seconds + _REQUEST_SECONDS):
-            heard = await BleakScanner.discover(seconds, return_adv=True)
-        return [
-            Advertisement(
-                device.address, data.local_name or device.name or "", data.rssi, (*data.service_uuids,)
-            )
-            for device, data in heard.values()
-        ]
+        heard: dict[str, Advertisement] = {}
+        found = asyncio.Event()
+
+        def note(device: "BLEDevice", data: "AdvertisementData") -> None:
+            name = (data.local_name or device.name or "").strip()
+            heard[device.address] = Advertisement(device.address, name, data.rssi, (*data.service_uuids,))
+            if sought(heard[device.address]):
+                found.set()
+
+        async with asyncio.timeout(seconds + _REQUEST_SECONDS), BleakScanner(note):
+            with suppress(TimeoutError):
+                await asyncio.wait_for(found.wait(), seconds)
+        return list(heard.values())
 
     started = time.monotonic()
     with BleLoop() as loop, explained("Bluetooth could not be searched", "Switch it off and on again."):
@@ -142,7 +151,10 @@ class GattDevice:
         async with asyncio.timeout(FIND_SECONDS + _CONNECT_SECONDS):
             device = await BleakScanner.find_device_by_address(self.address, FIND_SECONDS)
             if device is None:
-                raise DeviceError(f"{self.address} was not found. {_COME_CLOSER}")
+                # After a crash the system may still hold the link, and then the device does not advertise.
+                raise DeviceError(
+                    f"{self.address} was not found. {_COME_CLOSER} If so, switch it off and on."
+                )
             self._client = BleakClient(device, lambda _: self._mark_lost(), timeout=_CONNECT_SECONDS)
             await self._client.connect()
         self._lost = False  # BlueZ may drop a first attempt, which bleak reports and then repeats.
