@@ -3,6 +3,7 @@
 import difflib
 import hashlib
 import tomllib
+import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -102,7 +103,7 @@ def _user_folder() -> Path:
 def _saved() -> dict[str, Path]:
     """A faulty file is listed under its file name, so that choosing it says what is wrong."""
     found: dict[str, Path] = {}
-    for path in sorted(_user_folder().glob("[!.]*.toml")):
+    for path in sorted(_user_folder().glob("[!.]*.[tT][oO][mM][lL]")):
         name = path.stem
         with suppress(InputError):
             name = _read(path).name
@@ -120,8 +121,10 @@ def _copy_picture(picture: Path, folder: Path) -> str:
 
 def _read(path: Path) -> Protocol:
     with reading(path, "protocol"):
+        # Text pasted from a web page or a Mac may have no-break spaces and loose accents.
+        text = unicodedata.normalize("NFC", decode(read_small_file(path))).replace("\xa0", " ")
         try:
-            entries = tomllib.loads(decode(read_small_file(path)))
+            entries = tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:
             raise InputError(
                 f"This is not valid TOML: {error}. Text needs straight quotes, numbers a decimal point, "

@@ -30,11 +30,11 @@ def find_encoding(start: bytes) -> str | None:
         return "utf-16-le"
     if start[::2].count(0) > len(start) / 4 > start[1::2].count(0):
         return "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    if start.isascii():
+        return "utf-8"
+    # One stray byte does not make a code page of a file that is otherwise UTF-8.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
+    return "utf-8" if 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore")) else None
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:

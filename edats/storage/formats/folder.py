@@ -49,7 +49,7 @@ def _takes_among(names: list[str]) -> list[str]:
         return names
     # A session beside the takes is most likely what an earlier import made of them.
     others = [name for name in names if not name.endswith(".h5")] or names
-    return [name for name in others if parsed[name][1] is not None or standard_gesture(parsed[name][0])]
+    return [n for n in others if parsed[n][1] is not None or standard_gesture(parsed[n][0]) or "/" in n]
 
 
 def _natural_order(name: str) -> list[tuple[str, int]]:

@@ -1,6 +1,7 @@
 """What a column's heading says: its name, unit, kind of signal and role."""
 
 import re
+import unicodedata
 
 from edats.core.channels import SignalKind
 from edats.core.limits import MAX_NAME_LENGTH
@@ -69,12 +70,12 @@ def names_electrode(column: Column) -> bool:
 
 def read_heading(heading: str, unit: str = "") -> Column:
     """`EMG 1 (mV)`, `Time [ms]`, `emg1_uV`, or our own `Electrode 1 (raw, V)`."""
-    name, kind = " ".join(heading[: 4 * MAX_NAME_LENGTH].split()), None
+    name, kind = " ".join(unicodedata.normalize("NFKC", heading[: 4 * MAX_NAME_LENGTH]).split()), None
     if found := re.fullmatch(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]", name):
         first, _, rest = found[2].partition(",")
         if first.lower() in tuple(SignalKind):
             name, kind, unit = found[1], SignalKind(first.lower()), rest
-        elif not unit and (is_unit(found[2]) or "/" in found[2]):
+        elif is_unit(found[2]) or "/" in found[2]:
             name, unit = found[1], found[2]
     elif (found := re.fullmatch(r"(.+?)(?: in |[ _,/]+)(\w+)", name)) and found[2].casefold() in _UNITS:
         # A lone letter after a space or an underscore may be part of a name, as in `EMG_S`.

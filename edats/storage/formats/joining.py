@@ -22,7 +22,9 @@ def join(files: Sequence[Contents]) -> Contents:
         shared = [role for role in _USED if role == Role.ELECTRODE or all(role in found for found in roles)]
         files = [_picked(file, [at for role in shared for at in file.with_role(role)]) for file in files]
     width = Counter(len(file.columns) for file in files).most_common(1)[0][0]
-    usual = max((f for f in files if len(f.columns) == width), key=lambda f: all(c.name for c in f.columns))
+    headers = Counter(_names(file) for file in files if len(file.columns) == width)
+    names = max(headers, key=lambda names: (any(names), headers[names]))
+    usual = next(file for file in files if _names(file) == names)
     files = [_matched(file, usual) for file in files]
     return replace(
         usual,
@@ -36,6 +38,10 @@ def join(files: Sequence[Contents]) -> Contents:
     )
 
 
+def _names(file: Contents) -> tuple[str, ...]:
+    return tuple(folded(column.name) for column in file.columns)
+
+
 def _picked(file: Contents, order: Sequence[int]) -> Contents:
     parts = tuple(replace(part, values=[part.values[at] for at in order]) for part in file.parts)
     return replace(file, columns=tuple(file.columns[at] for at in order), parts=parts)
@@ -46,7 +52,7 @@ def _matched(file: Contents, usual: Contents) -> Contents:
     if len(file.columns) != len(usual.columns):
         ours, theirs = (len(contents.with_role(Role.ELECTRODE)) for contents in (file, usual))
         raise InputError(f"{source} has {ours} electrodes, but {other} has {theirs}. Mend or remove it.")
-    names, wanted = ([folded(column.name) for column in contents.columns] for contents in (file, usual))
+    names, wanted = _names(file), _names(usual)
     if len(set(names)) == len(names) and set(names) == set(wanted):
         file = _picked(file, [names.index(name) for name in wanted])
     for index in usual.with_role(Role.ELECTRODE):

@@ -13,7 +13,7 @@ from edats.storage.formats.columns import describe
 from edats.storage.formats.contents import Contents, Part, Role, Span, Values, is_text, split_take_name
 from edats.storage.formats.headings import names_electrode
 from edats.storage.names import folded
-from edats.storage.spellings import standard_gesture
+from edats.storage.spellings import gesture_name, standard_gesture
 
 BLANK = "(blank)"
 _MOST_LABELS = 128
@@ -64,12 +64,20 @@ def spans_of(labels: Values, repetitions: Values | None = None) -> tuple[Span, .
             f"Its labels change {len(edges) - 2:,} times, and the limit is {MAX_TAKES:,} takes. "
             "Choose another column for the labels."
         )
-    spans = []
+    spans: list[Span] = []
     for start, end in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
-        number = "" if repetitions is None else _text(repetitions[start])
+        label, number = _text(labels[start]), "" if repetitions is None else _text(repetitions[start])
         repetition = int(number) if number.isdecimal() and len(number) < 7 else None
-        spans.append(Span(_text(labels[start]), start, end, repetition))
+        if spans and spans[-1].repetition == repetition and _same_label(spans[-1].label, label):
+            spans[-1] = replace(spans[-1], end=end)
+        else:
+            spans.append(Span(label, start, end, repetition))
     return tuple(spans)
+
+
+def _same_label(one: str, other: str) -> bool:
+    """`Rest` and `rest.` are one label, typed twice."""
+    return gesture_name(one) == gesture_name(other) != ""
 
 
 def likely_label_columns(contents: Contents) -> list[int]:

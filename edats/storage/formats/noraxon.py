@@ -13,15 +13,21 @@ from edats.storage.formats.opened import OpenedFile
 from edats.storage.formats.table.reader import read_table
 
 NAME = "Noraxon"
+_MOST_TITLE_LINES = 10
 
 
 def recognises(file: OpenedFile) -> bool:
-    return bool(re.match(r'"?type\b.*begin_time.*frequency', file.text_start, re.IGNORECASE))
+    return any(map(_names_fields, file.text_start.split("\n", _MOST_TITLE_LINES)[:_MOST_TITLE_LINES]))
+
+
+def _names_fields(line: str) -> bool:
+    return all(re.search(field, line, re.IGNORECASE) for field in ("type", "begin.?time", "frequency"))
 
 
 def read(file: OpenedFile) -> Contents:
     table = read_table(file.text_bytes(), file.choices)
-    fields = dict(zip(map(str.lower, table.head[0]), table.head[1], strict=False))
+    at = [_names_fields(" ".join(row)) for row in table.head].index(True)
+    fields = dict(zip(map(str.lower, table.head[at]), table.head[at + 1], strict=False))
     contents = plain_table.contents_of(file, table)
     columns = list(contents.columns)
     signals = contents.with_role(Role.ELECTRODE, Role.SENSOR)

@@ -22,7 +22,7 @@ class OpenedFile:
     def text_start(self) -> str:
         """Empty unless the file is text."""
         text = decode(self.start, self.choices.encoding)
-        return "" if "\0" in text[:1024] else text.lstrip()
+        return "" if text.count("\0", 0, 1024) > 2 else text.lstrip()
 
     @cached_property
     def variables(self) -> Variables:

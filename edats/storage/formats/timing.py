@@ -36,7 +36,7 @@ def plausible(rate_hz: float) -> float | None:
 
 def counts_up(values: Values) -> bool:
     """Whether the numbers are those of a clock or a counter. No muscle gives a ramp like that."""
-    if is_text(values) or len(values) < 3 or not np.isfinite(values).all():
+    if is_text(values) or len(values) < 5 or not np.isfinite(values).all():
         return False
     with np.errstate(over="ignore", invalid="ignore"):
         steps = np.diff(values.astype(np.float64))

@@ -10,10 +10,14 @@ from edats.core.errors import InputError
 from edats.core.limits import MAX_CHANNELS
 from edats.storage.formats.headings import is_unit
 from edats.storage.formats.table.dialect import SPACES, Dialect
+from edats.storage.formats.timing import stated_rate
 
 COMMENT_MARKS = ("#", "%", "//")
 MAX_COLUMNS = 8 * MAX_CHANNELS  # room for the time and motion columns beside each electrode
 _MAX_TITLE_LINES = 2 * MAX_COLUMNS
+_SPREADSHEET_ERROR = r"#(?:[A-Z/0]+[!?]|N/A)"
+_SPOILT_NUMBER = re.compile(rf"['(]?[+-]?\d+(?:[.,]\d+)?[)-]?|{_SPREADSHEET_ERROR}")
+_UNIT_IN_CELL = re.compile(r"(?<=\d) ?[muµμ]?V\s*$")
 
 
 @dataclass(frozen=True)
@@ -27,17 +31,18 @@ class Layout:
 
 def is_comment(line: str) -> bool:
     text = line.lstrip()
-    return text.startswith(COMMENT_MARKS) and not re.match(r"#[A-Z/0]+[!?]|#N/A", text)  # not #DIV/0!
+    return text.startswith(COMMENT_MARKS) and not re.match(_SPREADSHEET_ERROR, text)
 
 
 def find_layout(lines: Sequence[str], sample: Sequence[str], dialect: Dialect) -> Layout:
     numeric = _numeric_columns([dialect.split(line) for line in sample], dialect)
     rows = (dialect.split(line) for line in islice(lines, _MAX_TITLE_LINES))
     full = (at for at, row in enumerate(rows) if not is_comment(lines[at]) and _fits(row, numeric, dialect))
-    if (start := next(full, None)) is None:
-        raise no_numbers()
+    start = next(full, None)
+    if start is None:  # No line is sound, so any of the data will do to report.
+        start = lines.index(sample[0])
     # A row of mostly numbers is broken data, to be reported: it must not pass for a header.
-    while start and not is_comment(lines[start - 1]) and _mostly_numbers(lines[start - 1], dialect):
+    while start and _is_broken_data(lines[start - 1], numeric, dialect):
         start -= 1
     if start + 1 < len(lines) and _numbers_the_columns(lines[start], sample, dialect):
         start += 1
@@ -61,9 +66,12 @@ def _numeric_columns(rows: Sequence[Sequence[str]], dialect: Dialect) -> tuple[b
             "It needs a column for each electrode and a row for each sample."
         )
     rows = [row for row in rows if len(row) == width]
-    numeric = tuple(
-        2 * sum(map(dialect.holds_number, cells)) > len(rows) for cells in zip(*rows, strict=True)
+    # A column of numbers that are spelt oddly must be reported, not passed over as text.
+    counts = (
+        sum(_meant_as_number(_UNIT_IN_CELL.sub("", cell), dialect) for cell in cells)
+        for cells in zip(*rows, strict=True)
     )
+    numeric = tuple(2 * count > len(rows) for count in counts)
     if not any(numeric):
         raise no_numbers()
     return numeric
@@ -74,17 +82,26 @@ def _fits(row: Sequence[str], numeric: Sequence[bool], dialect: Dialect) -> bool
     return len(cells) == sum(numeric) and all(map(dialect.holds_number, cells))
 
 
-def _mostly_numbers(line: str, dialect: Dialect) -> bool:
-    cells = [cell for cell in dialect.split(line) if cell.strip()]
-    numbers = sum(map(dialect.holds_number, cells))
-    return 2 * numbers > len(cells) or (2 * numbers == len(cells) > 0 and dialect.holds_number(cells[0]))
+def _meant_as_number(cell: str, dialect: Dialect) -> bool:
+    return dialect.holds_number(cell) or bool(_SPOILT_NUMBER.fullmatch(cell.strip()))
+
+
+def _is_broken_data(line: str, numeric: Sequence[bool], dialect: Dialect) -> bool:
+    row = dialect.split(line)
+    if len(row) == len(numeric):
+        row = [cell for cell, wanted in zip(row, numeric, strict=True) if wanted]
+    cells = [cell for cell in row if cell.strip()]
+    is_title = is_comment(line) or not cells or cells[0].strip().endswith(":") or stated_rate(line)
+    return not is_title and 2 * sum(_meant_as_number(cell, dialect) for cell in cells) >= len(cells)
 
 
 def _numbers_the_columns(line: str, sample: Sequence[str], dialect: Dialect) -> bool:
     """Whether the line is a header such as `0,1,2,3` or `time,1,2`."""
     cells = [cell.strip() for cell in dialect.split(line)]
     numbers = [cell for cell in cells if dialect.holds_number(cell)]
-    if numbers not in ([str(first + step) for step in range(len(numbers))] for first in (0, 1)):
+    if not numbers or numbers not in (
+        [str(first + step) for step in range(len(numbers))] for first in (0, 1)
+    ):
         return False
     has_fractions = any(dialect.decimal in cell for other in sample for cell in dialect.split(other))
     named_first = not dialect.holds_number(cells[0]) and not any(
@@ -99,16 +116,20 @@ def _find_header(
     names: list[str] = []
     units: list[str] = []
     width = len(numeric)
-    for line, row in list(zip(lines, head, strict=True))[::-1][:4]:
+    for at in reversed(range(len(head))[-4:]):
+        row = head[at]
         if dialect.separator == SPACES and len(row) != width:
-            row = _rejoined(_uncommented(line), row, width)
+            row = _rejoined(_uncommented(lines[at]), row, width)
         if dialect.separator != SPACES and len(row) == width - 1 > 1 and numeric[-1]:
             row = ["", *row]  # R leaves its column of row numbers without a name.
         cells = [cell for cell, wanted in zip(row, numeric, strict=False) if wanted]
         filled = [cell for cell in cells if cell]
         if len(cells) < sum(numeric) or not filled or (dialect.separator == SPACES and len(row) > width):
             continue
-        if all(map(is_unit, filled)) and not units:
+        above = head[at - 1] if at else []
+        # Names differ from column to column, and units repeat.
+        repeats = len(set(filled)) < len(filled) and len(set(above)) == len(row)
+        if (repeats or all(map(is_unit, filled))) and not units:
             units = row
         elif len(filled) >= max(len(cells) - 1, min(len(cells), 2)) or not row[0]:
             names = row

@@ -21,6 +21,7 @@ _BLOCK_LINES = 5_000
 _SAMPLE_LINES = 60
 _LONGEST_LINE = 2**17
 _FILLED = re.compile(r'[^\s,;|"]')
+_SUMMARY = re.compile(r"\W*(total|sum|mean|average)\b", re.IGNORECASE)
 _QUICK = {".": re.compile(r"[0-9eE+\-. \n]*"), ",": re.compile(r"[0-9eE+\-, \n]*")}
 
 
@@ -55,6 +56,8 @@ def read_table(content: bytes, choices: Choices, *, ragged: bool = False) -> Tab
         layout = find_layout(lines, [line for _, line in sample], dialect)
         body = [at for at in range(layout.start, len(lines)) if not is_comment(lines[at])]
         check_value_count(len(body) * len(layout.numeric))
+        if body and _SUMMARY.match(lines[body[-1]]):
+            raise InputError(f"Line {numbers[body[-1]]} is a total, not a sample. Delete that line.")
         numbers = [numbers[at] for at in body]
         values = _read_body([lines[at] for at in body], numbers, layout, dialect, ragged)
     except csv.Error as error:
