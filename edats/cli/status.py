@@ -4,8 +4,9 @@ import argparse
 
 from edats.cli.controller_access import add_device_argument, open_controller
 from edats.cli.output import print_json
-from edats.devices.controller.identity import Identity, rates_text
+from edats.devices.controller.identity import Identity
 from edats.devices.controller.status import Status, StoredModel
+from edats.devices.source import list_rates
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,7 +44,7 @@ def _as_json(identity: Identity, status: Status) -> dict[str, object]:
 
 def _as_text(identity: Identity, status: Status) -> str:
     kinds = " and ".join(dict.fromkeys(channel.kind for channel in identity.channels))
-    bits, rates = identity.sample_format.bits, rates_text(identity.rates_hz)
+    bits, rates = identity.sample_format.bits, list_rates(identity.rates_hz)
     rows = {
         "Controller": f"{identity.name} ({identity.identity}){', simulated' * identity.simulated}",
         "Electrodes": f"{len(identity.channels)}, {kinds}, {bits}-bit, at {rates}",

@@ -10,9 +10,10 @@ from edats.decoding.control import SpeedMode
 from edats.decoding.cost import estimate_cost
 from edats.decoding.image import RUNTIME_VERSION, patient_tag
 from edats.decoding.model import Model
-from edats.devices.controller.identity import Identity, rates_text
+from edats.devices.controller.identity import Identity
 from edats.devices.controller.self_test import plan_self_test
 from edats.devices.controller.status import Status
+from edats.devices.source import list_rates
 
 _SMALLER = "Train a smaller model: the recommended decoder, or fewer electrodes."
 
@@ -66,7 +67,7 @@ def _signal(model: Model, identity: Identity) -> Iterator[Check]:
         "Sampling rate",
         identity.rate_index(rate_hz) is not None,
         f"The controller offers {rate_hz:g} Hz.",
-        f"The model is for {rate_hz:g} Hz, but the controller samples at {rates_text(identity.rates_hz)}. "
+        f"The model is for {rate_hz:g} Hz, but the controller samples at {list_rates(identity.rates_hz)}. "
         "Record at a rate that it offers, and train again.",
     )
 

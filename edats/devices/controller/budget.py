@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from edats.core.errors import DeviceError
 from edats.devices.controller.frames import wire_size
-from edats.devices.controller.identity import Identity, rates_text
+from edats.devices.controller.identity import Identity
 from edats.devices.controller.messages import Malformed, Refused, Result
 from edats.devices.controller.status import Mode, Status
+from edats.devices.source import list_rates
 
 _USABLE_SHARE = 0.95  # The rest is for replies.
 _FRAME_SECONDS = (0.01, 0.02, 0.04)  # Longer frames waste less of the link, but come later.
@@ -42,7 +43,7 @@ class LinkBudget:
     def plan_samples(self, rate_hz: float) -> StreamPlan:
         index = self._identity.rate_index(rate_hz) if rate_hz > 0 else None
         if index is None:
-            offered = rates_text(self._identity.rates_hz)
+            offered = list_rates(self._identity.rates_hz)
             raise DeviceError(f"The controller cannot sample at {rate_hz:g} Hz. Choose {offered}.")
         if sizes := self._frame_sizes(self._identity.rates_hz[index]):
             return StreamPlan(Mode.SAMPLES, index, sizes[0])
@@ -71,7 +72,7 @@ class LinkBudget:
 
     def too_slow(self, rate_hz: float) -> str:
         fitting = tuple(rate for rate in self.rates_that_fit() if rate < rate_hz)
-        advice = f"Choose {rates_text(fitting)}, or" if fitting else "No rate of this controller fits it, so"
+        advice = f"Choose {list_rates(fitting)}, or" if fitting else "No rate of this controller fits it, so"
         return (
             f"The link is too slow for {len(self._identity.inputs)} channels at {rate_hz:g} Hz. "
             f"{advice} use a faster link, such as a cable."

@@ -65,7 +65,10 @@ class Controller:
         return Status.unpack(self.exchange.request(Request.STATUS))
 
     def stop_motors(self) -> None:
-        self.exchange.request(Request.STOP, retry=_STOP_RETRY_SECONDS)
+        try:
+            self.exchange.request(Request.STOP, retry=_STOP_RETRY_SECONDS)
+        except LinkLost as error:
+            raise LinkLost(f"The motors may still be on: switch the prosthesis off. {error}") from error
         with suppress(LinkLost):  # They have stopped, whatever happens to the link now.
             self.status()
 

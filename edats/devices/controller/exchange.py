@@ -23,6 +23,9 @@ class Ticket:
     wire: bytes
     reply: bytes | None = None
 
+    def is_answered(self) -> bool:
+        return self.reply is not None
+
     def fields(self) -> Fields:
         """The reply after its result. Raises `Refused`."""
         fields = Fields(self.reply or b"")
@@ -59,7 +62,7 @@ class Exchange:
         try:
             ticket = self.send(kind, payload)
             deadline = self.link.now() + patience
-            while not self.wait(lambda: ticket.reply is not None, retry + self.sending_time(ticket)):
+            while not self.wait(ticket.is_answered, retry + self.sending_time(ticket)):
                 if self.link.now() >= deadline:
                     raise self.silence()
                 self._write(ticket.wire)

@@ -170,9 +170,3 @@ class Identity:
         if payload < _LEAST_PAYLOAD or identity.most_samples < 1:
             raise Malformed
         return identity
-
-
-def rates_text(rates_hz: tuple[float, ...]) -> str:
-    """As "200, 500 or 1000 Hz"."""
-    *others, last = (f"{rate:g}" for rate in sorted(rates_hz))
-    return f"{', '.join(others)} or {last} Hz" if others else f"{last} Hz"

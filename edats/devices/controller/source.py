@@ -10,8 +10,9 @@ class ControllerSource(Source):
     def __init__(self, link: Link) -> None:
         self.controller = Controller(link)
         identity, fitting = self.controller.identity, self.rates_that_fit()
-        # The default rate is the first, and must be one that the link can carry.
-        rates = tuple(sorted(identity.rates_hz, key=lambda rate: rate not in fitting))
+        usual = identity.rates_hz[0]
+        default = usual if usual in fitting else max(fitting, default=usual)
+        rates = tuple(dict.fromkeys((default, *identity.rates_hz)))
         self.info = SourceInfo(identity.name, identity.identity, identity.channels, rates, identity.simulated)
 
     def rates_that_fit(self) -> tuple[float, ...]:
@@ -21,6 +22,10 @@ class ControllerSource(Source):
     @property
     def rate_hz(self) -> float:
         return self.controller.rate_hz
+
+    @property
+    def battery_percent(self) -> int | None:
+        return self.controller.last_status.battery_percent
 
     @property
     def slow_link(self) -> str:

@@ -15,7 +15,7 @@ from edats.devices.links.base import LinkLost
 
 _PATIENCE_SECONDS = 10.0
 _SLOW_RETRY_SECONDS = 1.0  # Asking too soon would only queue up more erasing.
-_WRITE_RETRY_SECONDS = 0.3
+_CHUNK_RETRY_SECONDS = 0.3
 _LARGEST_CHUNK, _SMALLEST_CHUNK = 256, 32
 _TEST_CHUNK = 128
 _MOST_IN_FLIGHT = 8  # Stop queues behind these.
@@ -37,17 +37,16 @@ def send_image(controller: Controller, image: bytes, progress: Progress) -> None
     while written < len(image):
         progress(written / len(image), "Sending the model")
         chunk -= chunk % WRITE_ALIGNMENT
-        window = min(max(1, identity.receive_bytes // wire_size(4 + chunk)), _MOST_IN_FLIGHT)
-        while sent < len(image) and len(in_flight) < window:
+        while sent < len(image) and len(in_flight) < _window(controller, 4 + chunk):
             data = image[sent : sent + chunk]
             ticket = exchange.send(Request.WRITE, struct.pack("<I", sent) + data)
             sent += len(data)
             in_flight.append((ticket, sent))
-        timeout = _WRITE_RETRY_SECONDS + 2 * exchange.sending_time(in_flight[0][0])
+        timeout = _CHUNK_RETRY_SECONDS + 2 * exchange.sending_time(in_flight[0][0])
         lost = True
-        if exchange.wait(lambda: any(ticket.reply is not None for ticket, _ in in_flight), timeout):
+        if exchange.wait(lambda: any(ticket.is_answered() for ticket, _ in in_flight), timeout):
             ticket, end = in_flight.popleft()
-            while ticket.reply is None:
+            while not ticket.is_answered():
                 ticket, end = in_flight.popleft()
             wanted, heard_at = ticket.fields().number("<I"), exchange.link.now()
             if wanted > len(image):
@@ -66,11 +65,7 @@ def send_image(controller: Controller, image: bytes, progress: Progress) -> None
 
 def run_trial(controller: Controller, trial: Trial) -> None:
     """Raises `DeviceError` unless the new model decides on the controller as it does here."""
-    data, chunk = trial.loop.pack(), min(_TEST_CHUNK, controller.identity.max_payload - 2)
-    for offset in range(0, len(data), chunk):
-        controller.exchange.request(
-            Request.LOAD_TEST, struct.pack("<H", offset) + data[offset : offset + chunk]
-        )
+    _load_test(controller, trial.loop.pack())
     request = struct.pack("<HI", len(trial.loop.steps), trial.total_samples)
     fields = slow_request(controller, Request.RUN_TEST, request)
     if not trial.agrees(tuple(Command.unpack(fields) for _ in range(fields.number("B")))):
@@ -78,3 +73,22 @@ def run_trial(controller: Controller, trial: Trial) -> None:
             f"The controller decided differently from this computer on the test signal ({trial.label}). "
             "Check its firmware."
         )
+
+
+def _load_test(controller: Controller, data: bytes) -> None:
+    """Each piece has its own place, so several go at once, and only those that were lost go again."""
+    exchange, chunk = controller.exchange, min(_TEST_CHUNK, controller.identity.max_payload - 2)
+    pieces = [struct.pack("<H", at) + data[at : at + chunk] for at in range(0, len(data), chunk)]
+    window = _window(controller, 2 + chunk)
+    for first in range(0, len(pieces), window):
+        sent = [(exchange.send(Request.LOAD_TEST, piece), piece) for piece in pieces[first : first + window]]
+        for ticket, piece in sent:
+            if exchange.wait(ticket.is_answered, _CHUNK_RETRY_SECONDS + exchange.sending_time(ticket)):
+                ticket.fields()
+            else:
+                exchange.request(Request.LOAD_TEST, piece)
+
+
+def _window(controller: Controller, payload_size: int) -> int:
+    """How many such requests may be unanswered at once."""
+    return min(max(1, controller.identity.receive_bytes // wire_size(payload_size)), _MOST_IN_FLIGHT)

@@ -15,8 +15,8 @@ from edats.devices.controller.virtual import VirtualController
 from edats.devices.controller.virtual_boards import virtual_identity
 from edats.workflows.upload import Outcome, restore_previous, upload_model
 from tests.devices.controller.bench import kind_of, model_for
-from tests.devices.controller.conformance import holds, signal, start
 from tests.devices.controller.simulated_link import Clock, Faults, SimulatedLink
+from tests.devices.controller.steps import holds, signal, start
 from tests.firmware.host_board import NEVER, HostFirmware
 
 FAULTS = ("packets", "drop", "drop at the switch", "power cut", "power cut at the switch")

@@ -21,13 +21,6 @@ from tests.devices.controller.simulated_link import Faults
 UART = {"speed": 11_520, "write_size": 64, "latency": 0.001}
 
 
-@pytest.fixture(autouse=True)
-def fresh_virtual_controllers():
-    forget_virtual_models()
-    yield
-    forget_virtual_models()
-
-
 def read_for(source, seconds, read=None):
     link, items = source.controller.link, []
     end = link.now() + seconds
@@ -63,7 +56,7 @@ def test_a_link_known_to_be_too_slow_is_refused_with_the_rates_that_fit():
     declared = replace(virtual_identity(), link_bytes_per_second=4000)
     for link in (simulated_link(speed=4000), simulated_link(declared, states_speed=False)):
         source = ControllerSource(link)
-        assert source.rates_that_fit() == (100, 200) and source.info.rates_hz[0] == 100
+        assert source.rates_that_fit() == (100, 200) and source.info.rates_hz[0] == 200
         with pytest.raises(DeviceError, match=r"too slow for 6 channels at 1000 Hz\. Choose 100 or 200 Hz"):
             source.start(1000)
     with pytest.raises(DeviceError, match="No rate of this controller fits"):
@@ -243,3 +236,17 @@ def test_stop_gets_through_during_an_upload_while_another_thread_reads():
         blocks.append(source.read(30))
     assert result.succeeded and (stops[0].mode, stops[0].stop_count) == (Mode.UPLOAD, 2)
     assert lost_in(blocks) == 0
+
+
+def test_a_stop_that_gets_no_answer_says_what_to_do():
+    controller = Controller(simulated_link())
+    controller.link.faults = Faults(lost=1)
+    with pytest.raises(LinkLost, match="switch the prosthesis off"):
+        controller.stop_motors()
+
+
+def test_the_battery_is_known_without_asking():
+    source = ControllerSource(simulated_link())
+    source.controller.link.device.battery_percent = 40
+    read_for(source, 1)
+    assert source.battery_percent == 40
