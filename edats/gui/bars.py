@@ -11,6 +11,7 @@ from edats.gui.theme import colours, faded
 
 _ROOMY_ROW, _TIGHT_ROW, _TWO_LINE_ROW = 44, 17, 32
 _KEY_STEP = 0.01
+_DOT_ROOM = 14
 _LEFT, _RIGHT = (
     side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 )
@@ -26,7 +27,7 @@ class Bar(NamedTuple):
 
 
 class Bars(QWidget):
-    """Each label stands above its bar, or inside it where there are too many for that."""
+    """Each label stands above its bar, beside it or inside it, as the room allows."""
 
     threshold_moved = Signal(int, float)
 
@@ -34,7 +35,7 @@ class Bars(QWidget):
         super().__init__()
         self.bars: list[Bar] = []
         self._tallest_row = row_height
-        self._chosen = 0
+        self._chosen = self._label_width = self._text_width = 0
         self.editable = False
         self.setAccessibleName(name)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
@@ -46,6 +47,9 @@ class Bars(QWidget):
             self.updateGeometry()
         if list(bars) != self.bars:
             self.bars = list(bars)
+            width = self.fontMetrics().horizontalAdvance
+            self._label_width = max((width(bar.label) for bar in bars), default=0)
+            self._text_width = max((width("0" * len(bar.text)) for bar in bars), default=0)
             self.update()
 
     def set_editable(self, editable: bool) -> None:
@@ -61,6 +65,9 @@ class Bars(QWidget):
         height = self._row_height
         if height >= _TWO_LINE_ROW:
             return QRectF(2, (row + 0.5) * height + 4, self.width() - 4, 8)
+        if self._labels_fit_beside:
+            left = _DOT_ROOM + self._label_width + 10
+            return QRectF(left, (row + 0.5) * height - 4, self.width() - left - self._text_width - 10, 8)
         return QRectF(2, row * height + 1, self.width() - 4, height - 2)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -86,7 +93,7 @@ class Bars(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if self._row_height < _TWO_LINE_ROW:
+            if self._labels_inside:
                 font = self.font()
                 font.setPixelSize(11)
                 painter.setFont(font)
@@ -97,6 +104,14 @@ class Bars(QWidget):
     def _row_height(self) -> float:
         return min(self._tallest_row, self.height() / max(1, len(self.bars)))
 
+    @property
+    def _labels_fit_beside(self) -> bool:
+        return self._label_width + self._text_width < 0.64 * self.width()
+
+    @property
+    def _labels_inside(self) -> bool:
+        return self._row_height < _TWO_LINE_ROW and not self._labels_fit_beside
+
     def _move_threshold(self, value: float) -> None:
         if self.editable and 0 <= self._chosen < len(self.bars):
             self.threshold_moved.emit(self._chosen, round(min(1.0, max(0.0, value)), 2))
@@ -104,7 +119,7 @@ class Bars(QWidget):
 
     def _paint_bar(self, painter: QPainter, row: int, bar: Bar) -> None:
         theme, track = colours(), self.track(row)
-        inside = self._row_height < _TWO_LINE_ROW
+        inside = self._labels_inside
         chosen = self.editable and self.hasFocus() and row == self._chosen
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(theme.sunken))
@@ -122,11 +137,21 @@ class Bars(QWidget):
                 painter.drawLine(QPointF(x, track.bottom() - 2), QPointF(x, track.bottom() - 1))
             else:
                 painter.drawLine(QPointF(x, track.top() - 2), QPointF(x, track.bottom() + 2))
-        words = track.adjusted(6, 0, -6, 0) if inside else QRectF(2, track.top() - 21, track.width(), 18)
+        if self._row_height >= _TWO_LINE_ROW:
+            words = QRectF(2, track.top() - 21, track.width(), 18)
+        else:
+            words = QRectF(6 * inside, row * self._row_height, self.width() - 12 * inside, self._row_height)
+        if not inside:  # The key to this colour, wherever else it shows.
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(bar.colour)
+            painter.drawEllipse(QPointF(words.left() + 4, words.center().y()), 4, 4)
+            words.setLeft(words.left() + _DOT_ROOM)
         metrics = painter.fontMetrics()
         room = int(words.width()) - (metrics.horizontalAdvance(bar.text) + 6 if bar.text else 0)
         painter.setPen(QColor(theme.accent if chosen else theme.text))
-        label = "▸ " * chosen + bar.label
-        painter.drawText(words, _LEFT, metrics.elidedText(label, Qt.TextElideMode.ElideMiddle, room))
+        font = painter.font()
+        font.setUnderline(chosen)
+        painter.setFont(font)
+        painter.drawText(words, _LEFT, metrics.elidedText(bar.label, Qt.TextElideMode.ElideMiddle, room))
         painter.setPen(QColor(theme.text if bar.strong else theme.muted))
         painter.drawText(words, _RIGHT, bar.text)

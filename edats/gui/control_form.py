@@ -48,10 +48,14 @@ class ControlForm(QWidget):
         self.scheme = QComboBox()
         self.scheme.addItems(["Pattern recognition", "Dual-site, with co-contraction switching"])
         self.low_threshold = _number(
-            0, 100, " % of strong effort", "Nothing moves unless the effort is above this.", decimals=1
+            0,
+            100,
+            " % effort",
+            "Nothing moves unless the effort is above this mark on the Effort bar.",
+            decimals=1,
         )
         self.full_speed = _number(
-            20, 300, " % of strong effort", "The effort that gives full speed. Lower makes the hand quicker."
+            20, 300, " % effort", "Against each movement's strong effort. Lower makes the hand quicker."
         )
         self.vote_length = _number(1, MAX_VOTE_LENGTH, "", "A longer vote is steadier, and slower to answer.")
         self.vote_percent = _number(

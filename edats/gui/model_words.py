@@ -18,7 +18,8 @@ def model_title(model: Model) -> str:
 
 def score_words(model: Model) -> str:
     if score := score_of(model):
-        return f"Held-out score: {int(score.accuracy)}% right, {score.wrong:.1f}% wrong movements"
+        figures = f"{int(score.accuracy)}% right, {score.wrong:.1f}% wrong"
+        return f"{score.grade.capitalize()} held-out score: {figures}"
     return "No held-out score"
 
 

@@ -13,7 +13,7 @@ class PolygonBuffer:
     def __init__(self, length: int) -> None:
         self._polygon = QPolygonF()
         self._polygon.resize(length)
-        memory = VoidPtr(self._polygon.data(), 16 * length, True)
+        memory = VoidPtr(self._polygon.data(), 16 * length, True)  # type: ignore[call-arg,arg-type]
         self._points = np.frombuffer(memory, np.float64).reshape(length, 2)  # type: ignore[call-overload]
 
     def __call__(self, points: Floats) -> QPolygonF:

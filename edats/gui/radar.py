@@ -104,8 +104,9 @@ class RadarPlot(QWidget):
         """All but the live shape, painted once for each highlight."""
         ratio = self.devicePixelRatioF()
         highlight = self.highlight if self.highlight in self._shapes else REST
-        if self._backdrops_for != (self.size(), ratio, colours()) or len(self._backdrops) > _MOST_SHAPES:
-            self._backdrops_for = (self.size(), ratio, colours())
+        look = (self.size(), ratio, colours(), self.levels is None)
+        if self._backdrops_for != look or len(self._backdrops) > _MOST_SHAPES:
+            self._backdrops_for = look
             self._backdrops.clear()
         if highlight not in self._backdrops:
             pixmap = self._backdrops[highlight] = QPixmap(self.size() * ratio)
@@ -159,7 +160,8 @@ class RadarPlot(QWidget):
         metrics = painter.fontMetrics()
         name = "Recorded gestures" if highlight == REST else self._table.label(highlight)
         name = metrics.elidedText(name, Qt.TextElideMode.ElideRight, self.width() - 100)
-        keys = (("Now", QColor(colours().text)), (name, gesture_colour(highlight, self._table)))
+        keys = [("Now", QColor(colours().text))] * (self.levels is not None)
+        keys.append((name, gesture_colour(highlight, self._table)))
         x = (self.width() - sum(metrics.horizontalAdvance(text) + 34 for text, _ in keys) + 14) / 2
         y = self.height() - _CAPTION_HEIGHT / 2
         for text, colour in keys:

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, cast
 
 import numpy as np
 
@@ -92,10 +92,11 @@ class GuidedTest(ABC):
     summary: ClassVar[str]
     options: ClassVar[tuple[Option, ...]]
     metrics: ClassVar[Mapping[str, Metric]]
+    headline: ClassVar[tuple[str, str]]  # of those, the share that succeeded and the time that it took
 
     def __init__(self, model: Model, settings: Mapping[str, Value] | None = None, seed: int | None = None):
         self.model = model
-        self.settings: Options = resolve_options(self.options, settings or {})
+        self.settings = cast(Options, resolve_options(self.options, settings or {}))
         if not (goals := self.list_goals()):
             raise InputError("This model has no movement switched on. Switch a joint on in the Live tab.")
         random = np.random.default_rng(seed)

@@ -16,9 +16,8 @@ from edats.decoding.decoder import Decisions, Decoder
 from edats.decoding.guard import Fault
 from edats.decoding.model import Model, Program
 from edats.devices.source import Block
-from edats.workflows.connection import Connection
+from edats.workflows.connection import Connection, Mode
 from edats.workflows.connection_delivery import Break, BreakKind
-from edats.workflows.connection_stream import Mode
 from edats.workflows.posture import Posture
 from edats.workflows.vr_link import VrLink
 
@@ -52,7 +51,7 @@ class Reading:
     posture: Posture = field(default_factory=Posture)
     reason: str = ""  # why the output is held at rest
     dead_electrode: int | None = None
-    too_gentle: str = ""  # a gesture that is recognised, but under the low threshold
+    too_gentle: bool = False  # a gesture is recognised, but under the low threshold
 
 
 def choose_stream(connection: Connection, model: Model, from_controller: bool) -> None:
@@ -232,7 +231,6 @@ def _posture_at_levels(program: Program, code: int, scores: Floats) -> Posture:
 def _last_reading(program: Program, decisions: Decisions, sample: int, posture: Posture) -> Reading:
     fault, channel = Fault(int(decisions.fault[-1])), int(decisions.fault_channel[-1])
     answer, effort = int(decisions.answer[-1]), float(decisions.effort[-1])
-    held_back = answer and effort <= program.control.low_threshold
     return Reading(
         sample,
         program.table.name(int(decisions.code[-1])),
@@ -243,7 +241,7 @@ def _last_reading(program: Program, decisions: Decisions, sample: int, posture: 
         posture,
         fault.describe(channel) if fault else "",
         channel if fault else None,
-        program.table.name(answer) if held_back else "",
+        answer != 0 and effort <= program.control.low_threshold,
     )
 
 

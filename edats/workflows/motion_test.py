@@ -69,6 +69,7 @@ class MotionTest(GuidedTest):
         Option("timeout_s", "Time limit (s)", 5.0, low=1, high=60),
         PAUSE,
     )
+    headline = ("completion_rate", "completion_time_s")
     metrics: ClassVar[Mapping[str, Metric]] = {
         "completion_rate": Metric("Completion rate", is_share=True),
         "selection_time_s": Metric("Selection time"),

@@ -42,20 +42,23 @@ class Workbench:
         model = replace(model, card=replace(model.card, patient_id=self.record.patient.id))
         return Filed(model, self.record.add_model(model))
 
+    def scored(self, model: Model, progress: Progress = no_progress) -> tuple[Model, str]:
+        """A changed model with a held-out score of its own, or else why it has none."""
+        if model.program.control.dual_site:
+            return model, DUAL_SITE_UNSCORED
+        try:
+            return score_again(model, *self.sessions_of(model, progress), progress), ""
+        except TrainingError as error:
+            return model, f"It has no held-out score. {error}"
+
     def file_adjusted(self, model: Model, progress: Progress = no_progress) -> Filed:
-        """Score a model whose settings were changed, and file it. With no takes to score on, say so."""
-        note = DUAL_SITE_UNSCORED
-        if not model.program.control.dual_site:
-            try:
-                model, note = score_again(model, *self._sessions_of(model, progress), progress), ""
-            except TrainingError as error:
-                note = f"It has no held-out score. {error}"
+        model, note = self.scored(model, progress)
         return self.file(model)._replace(note=note)
 
     def retrain_without(self, model: Model, channel: int, progress: Progress = no_progress) -> Filed:
         """Trained as `model` was, on the same takes. Of the settings, only the joints' carry over."""
         recipe = recipe_of(model)
-        session, previous = self._sessions_of(model, progress)
+        session, previous = self.sessions_of(model, progress)
         new = train(
             session,
             recipe.algorithm,
@@ -67,7 +70,7 @@ class Workbench:
         kept = new.with_control(replace(new.program.control, joints=model.program.control.joints))
         return self.file(new) if kept is new else self.file_adjusted(kept, progress)
 
-    def _sessions_of(self, model: Model, progress: Progress) -> tuple[Session, Session | None]:
+    def sessions_of(self, model: Model, progress: Progress) -> tuple[Session, Session | None]:
         is_refresh = bool(model.card.training.get("previous"))
         if self.session and trained_on(model, self.session) and is_refresh == bool(self.previous):
             return self.session, self.previous

@@ -70,6 +70,7 @@ class TargetTest(GuidedTest):
         Option("timeout_s", "Time limit (s)", 30.0, low=5, high=120),
         PAUSE,
     )
+    headline = ("success_rate", "time_s")
     metrics: ClassVar[Mapping[str, Metric]] = {
         "success_rate": Metric("Success rate", is_share=True),
         "time_s": Metric("Time to succeed"),

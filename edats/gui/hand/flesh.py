@@ -46,7 +46,8 @@ def _balls(bone: Bone, balls: ArrayLike) -> Floats:
     return placed
 
 
-def _curve(start: ArrayLike, control: ArrayLike, end: ArrayLike) -> Floats:
+def _curve(*corners: ArrayLike) -> Floats:
+    start, control, end = np.array(corners, float)
     t = np.linspace(0, 1, MARK_POINTS)[:, None]
     points: Floats = (1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end
     return points
@@ -59,7 +60,7 @@ def _oval(x: float, y: float, z: float, length: float, width: float) -> Floats:
 def _around(side: float, reach: float) -> Floats:
     """A line across a digit of radius 1: on its back for side 1. `reach` is in radians each way."""
     angles = np.linspace(-reach, reach, MARK_POINTS)
-    return side * np.column_stack([0 * angles, np.sin(angles), np.cos(angles)])
+    return np.column_stack([0 * angles, side * np.sin(angles), side * np.cos(angles)])
 
 
 # On a digit of radius 1, from the middle of its tip or of a joint.

@@ -50,7 +50,7 @@ def _direction(names: frozenset[str]) -> tuple[Framing, Viewpoint]:
     if bends:
         return Framing.ARM, Viewpoint(-124 if rotates else -84, 26 if flexes else 12, 0, distance=160)
     if flexes:
-        return Framing.HAND, Viewpoint(-86, 52 if rotates or grips else 66, 0)
+        return Framing.HAND, Viewpoint(-72 if rotates else -86, 52 if rotates or grips else 66, 0)
     if rotates:
         return Framing.HAND, Viewpoint(-60, 46, 6)
     views = {_GRIP_VIEWS.get(name, _PALM_VIEW) for name in grips} or {_PALM_VIEW}

@@ -20,7 +20,7 @@ from edats.gui.polygons import polygon
 from edats.gui.theme import colours
 from edats.workflows.posture import Posture
 
-_TARGET_OPACITY = 0.7
+_TARGET_OPACITY = 0.5
 _FAR = 8000  # pixels: past the edge of any screen
 
 
@@ -74,9 +74,14 @@ def _paint_hands(painter: QPainter, scene: Scene, width: int, height: int) -> No
     paint_arm(painter, camera, skeleton, scene.framing, SKIN)
     if scene.target is not None:
         levels = tuple(sorted(scene.target.levels.items()))
+        grey = _grey_hand(levels, scene.side, scene.framing, scene.viewpoint, width, height)
+        # Solid where it stands clear, and a veil where it lies over the other hand.
         painter.setOpacity(_TARGET_OPACITY)
-        painter.drawImage(0, 0, _grey_hand(levels, scene.side, scene.framing, scene.viewpoint, width, height))
+        painter.drawImage(0, 0, grey)
         painter.setOpacity(1)
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationOver)
+        painter.drawImage(0, 0, grey)
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
     if scene.framing == Framing.HAND:
         cuff = [(6 - FOREARM_SHOWN_CM, 0, 0), (-FOREARM_SHOWN_CM, 0, 0)]
         _fade_out(painter, camera.project(skeleton.wrist.place(cuff)))

@@ -28,7 +28,7 @@ _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _REACH = np.column_stack([_DIRECTIONS, np.ones(len(_ANGLES))])  # times (x, y, radius): how far a circle goes
 # Along a digit's first bone, as shares of its two ends: what the palm shades, and where the digit fades in.
 _ROOT = np.array([(1.0, 0.0), (0.25, 0.75)])
-_FADE = np.array([(0.85, 0.15), (0.2, 0.8)])
+_FADE = np.array([(1.05, -0.05), (0.25, 0.75)])
 _PAD_SIZES = np.array([1.0, 0.93, 0.85, 0.76, 0.66, 0.54])[:, None, None]
 _INK_STRENGTHS = {Ink.NAIL: 0.6, Ink.CREASE: 0.5, Ink.TENDON: 0.22}
 
@@ -48,8 +48,9 @@ class Material:
         return [QColor(self.outline), *(QColor.fromRgbF(*(shadow + s * (light - shadow))) for s in shares)]
 
     @cached_property
-    def clear_tones(self) -> list[QColor]:
-        return [faded(tone, 0) for tone in self.tones]
+    def fades(self) -> list[list[tuple[float, QColor]]]:
+        """For each coat. They start slowly, because the coats add up."""
+        return [[(0.0, faded(tone, 0)), (0.45, faded(tone, 0.14)), (1.0, tone)] for tone in self.tones]
 
 
 SKIN = Material("#7d4a31", "#b97c57", "#e3b08a", "#f7c3b4", "#fbe9e2")
@@ -101,8 +102,7 @@ class _Sculptor:
             for hull in hulls[1:]:
                 painter.drawPolygon(self._hull(hull))
             if gradient:
-                gradient.setColorAt(0, material.clear_tones[coat])
-                gradient.setColorAt(1, tone)
+                gradient.setStops(material.fades[coat])
                 painter.setBrush(gradient)
             painter.drawPolygon(self._hull(hulls[0]))
         if part.marks:

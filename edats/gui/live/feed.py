@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from edats.core.errors import ModelError
 from edats.decoding.model import Model
 from edats.gui.jobs import Job
 from edats.workflows.connection import Connection
@@ -45,7 +46,9 @@ class LiveFeed(QObject):
         request = self._request = object()
 
         def begin(_: None) -> None:
-            if request is self._request:
+            if request is not self._request:
+                return
+            try:
                 self.live = LiveDecoding(
                     connection,
                     model,
@@ -53,6 +56,9 @@ class LiveFeed(QObject):
                     on_step=on_step,
                     on_reading=self._announce,
                 )
+            except ModelError as error:  # The rate was changed meanwhile.
+                self.failed.emit(str(error))
+            else:
                 self._timer.start(FRAME_MILLISECONDS)
                 self.started.emit()
 

@@ -1,15 +1,18 @@
 """The predicted class, large, with its speed under it."""
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from functools import lru_cache
+
+from PySide6.QtCore import QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from edats.core.gestures import REST, GestureTable
 from edats.gui.theme import colours, gesture_colour
 from edats.workflows.live import Reading
 
-_LARGEST_PIXELS = 40
+_LARGEST_PIXELS = 36
 _BAR_HEIGHT = 6
+_WRAPPED = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap
 
 
 class Readout(QWidget):
@@ -17,7 +20,7 @@ class Readout(QWidget):
         super().__init__()
         self.reading = Reading()
         self._table = GestureTable()
-        self.setFixedHeight(62)
+        self.setFixedHeight(64)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setAccessibleName("Predicted class")
 
@@ -32,17 +35,10 @@ class Readout(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, reading, text = colours(), self.reading, self.text
         with QPainter(self) as painter:
-            font = self.font()
-            font.setBold(True)
-            font.setPixelSize(_LARGEST_PIXELS)
-            painter.setFont(font)
-            if (needed := painter.fontMetrics().horizontalAdvance(text)) > self.width():
-                font.setPixelSize(max(8, _LARGEST_PIXELS * self.width() // needed - 1))
-                painter.setFont(font)
+            box = self.rect().adjusted(0, 0, 0, -_BAR_HEIGHT - 4)
+            painter.setFont(_largest_font(self.font().family(), text, box.width(), box.height()))
             painter.setPen(QColor(theme.muted if reading.gesture == REST else theme.text))
-            painter.drawText(
-                self.rect().adjusted(0, 0, 0, -_BAR_HEIGHT - 4), Qt.AlignmentFlag.AlignVCenter, text
-            )
+            painter.drawText(box, _WRAPPED, text)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(Qt.PenStyle.NoPen)
             for colour, share in (
@@ -53,3 +49,15 @@ class Readout(QWidget):
                 painter.drawRoundedRect(
                     QRectF(0, self.height() - _BAR_HEIGHT, share * self.width(), _BAR_HEIGHT), 3, 3
                 )
+
+
+@lru_cache(maxsize=128)
+def _largest_font(family: str, text: str, width: int, height: int) -> QFont:
+    font = QFont(family)
+    font.setBold(True)
+    for pixels in range(_LARGEST_PIXELS, 10, -2):
+        font.setPixelSize(pixels)
+        needed = QFontMetrics(font).boundingRect(QRect(0, 0, width, height), _WRAPPED, text)
+        if needed.width() <= width and needed.height() <= height:
+            break
+    return font

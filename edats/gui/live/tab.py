@@ -1,31 +1,28 @@
 """The Live tab: watch the model decide, and adjust it while watching."""
 
-from collections.abc import Callable
-
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QStackedWidget, QTabWidget, QWidget
 
-from edats.core.channels import electrode_name
 from edats.core.gestures import REST
-from edats.core.progress import Progress
 from edats.gui.control_form import ControlForm
-from edats.gui.jobs import JobBar
 from edats.gui.live.display import LiveDisplay
 from edats.gui.live.feed import LiveFeed
+from edats.gui.live.reviser import Reviser
 from edats.gui.live.steering import Steering
+from edats.gui.live.teaching import TeachingPanel
 from edats.gui.live.traces import SECONDS, Traces
 from edats.gui.live.vr_panel import VrPanel
-from edats.gui.model_words import model_title, pictures_of, score_words, workbench_of
+from edats.gui.model_words import model_title, pictures_of, score_words
 from edats.gui.readiness import find_obstacle
 from edats.gui.state import AppState
 from edats.gui.widgets.layout import PAGE_MARGIN, boxed, column, row, scrolling
-from edats.gui.widgets.panels import Banner, Card, EmptyState
+from edats.gui.widgets.panels import Card, EmptyState
 from edats.gui.widgets.text import button, label, set_tip
+from edats.learning.incremental import learns_live
 from edats.workflows.adjustment import with_threshold
 from edats.workflows.connection import Mode
-from edats.workflows.revision import Filed
 
-_DRAWER_HEIGHT = 214
+_DRAWER_HEIGHT = 218
 
 
 class LiveTab(QWidget):
@@ -36,9 +33,10 @@ class LiveTab(QWidget):
         self._state = state
         self._in_view = self._uploading = False
         self.feed = LiveFeed(self)
-        self.empty, self.notice, self.job_bar = EmptyState(), Banner(), JobBar()
+        self.empty, self.reviser = EmptyState(), Reviser(state)
+        self.notice, self.job_bar = self.reviser.notice, self.reviser.job_bar
         self.traces, self.controls, self.vr = Traces(), ControlForm(with_scheme=False), VrPanel()
-        self.steering = Steering()
+        self.steering, self.teaching = Steering(), TeachingPanel()
         self.drawer = QTabWidget()
         self.source = QComboBox()
         self.source.addItems(["This computer decides", "The controller decides"])
@@ -58,16 +56,18 @@ class LiveTab(QWidget):
         self._adjust_page = scrolling(self.controls)
         self.drawer.addTab(self._adjust_page, "Adjust")
         self.drawer.addTab(self.vr, "VR link")
-        self.vr.setContentsMargins(0, 10, 0, 0)
+        self.drawer.addTab(self.teaching, "Teach")
+        for page in (self.vr, self.teaching):
+            page.setContentsMargins(0, 10, 0, 0)
         self.controls.setContentsMargins(0, 6, 0, 0)
         drawer = Card("", self.drawer)
         drawer.body.setContentsMargins(14, 4, 14, 8)
         drawer.setFixedHeight(_DRAWER_HEIGHT)
         self.display = LiveDisplay(drawer)
         buttons = (self.display.patient_view, self.undo_button, self.save_button, self.upload_button)
-        self.toolbar = row(self.source, (self.model_line, 1), *buttons, spacing=10)
+        toolbar = row(self.source, (self.model_line, 1), *buttons, spacing=10)
         self._watching = boxed(
-            column(self.toolbar, self.job_bar, self.notice, (self.display, 1), self.steering, spacing=12)
+            column(toolbar, self.job_bar, self.notice, (self.display, 1), self.steering, spacing=12)
         )
         self._pages = QStackedWidget()
         self._pages.addWidget(self.empty)
@@ -92,12 +92,14 @@ class LiveTab(QWidget):
         self.job_bar.busy_changed.connect(self._update)
         self.steering.changed.connect(self._steer)
         self.display.bars.threshold_moved.connect(self._move_threshold)
-        self.display.retrain_requested.connect(self._retrain_without)
-        self.display.hand_reset.connect(lambda: self.feed.live and self.feed.live.reset_hand())
+        self.display.retrain_requested.connect(self.reviser.retrain_without)
+        self.teaching.requested.connect(self.reviser.add_repetition)
+        self.display.hand_reset.connect(self._reset_hand)
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self._in_view:
             self._in_view = True
+            self.setFocus()  # The first field would take the keys that steer.
             self._restart()
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -111,9 +113,8 @@ class LiveTab(QWidget):
         self.vr.switch_off()
 
     def save(self) -> None:
-        if (model := self._state.model) and (control := self.controls.control):
-            bench, adjusted = workbench_of(self._state), model.with_control(control)
-            self._revise(lambda progress: bench.file_adjusted(adjusted, progress), "Saved as a new model.")
+        if self.controls.control:
+            self.reviser.save(self.controls.control)
 
     def open_upload(self) -> None:
         from edats.gui.upload.dialog import UploadDialog
@@ -136,15 +137,19 @@ class LiveTab(QWidget):
             self.controls.set_model(model)
             self.traces.set_model(model)
             self.display.set_model(model)
+            self.teaching.set_model(model)
+            self.drawer.setTabVisible(self.drawer.indexOf(self.teaching), learns_live(model))
             self.steering.set_table(model.program.table)
         self._restart()
 
     def _halt(self) -> None:
+        self.reviser.abandon_repetition()
         if self.feed.live:
             self.steering.hold(REST)
         self.feed.stop()
 
     def _stop_moving(self) -> None:
+        self.reviser.abandon_repetition()
         self.steering.hold(REST)
         self.vr.switch_off()
 
@@ -172,7 +177,7 @@ class LiveTab(QWidget):
     def _show_refusal(self, message: str) -> None:
         if self.source.currentIndex():
             self._start(from_controller=False)
-            self.notice.show_message(message, "warn", "OK", self.notice.hide)
+            self.reviser.say(message, "warn")
         else:
             self.empty.set_message("The live view cannot start", message, "Try again", self._restart)
             self._pages.setCurrentWidget(self.empty)
@@ -190,27 +195,12 @@ class LiveTab(QWidget):
             self.controls.change(with_threshold(self.controls.control, index, threshold))
 
     def _steer(self) -> None:
-        if self.feed.live and (connection := self._state.connection):
+        if self.feed.live and not self.reviser.repetition and (connection := self._state.connection):
             connection.cue(self.steering.gesture, self.steering.effort)
 
-    def _retrain_without(self, channel: int) -> None:
-        if model := self._state.model:
-            bench, done = workbench_of(self._state), f"Trained without {electrode_name(channel).lower()}."
-            self._revise(lambda progress: bench.retrain_without(model, channel, progress), done)
-
-    def _revise(self, work: Callable[[Progress], Filed], what: str) -> None:
-        state, record, old = self._state, self._state.record, self._state.model
-
-        def done(filed: Filed) -> None:
-            state.record_changed.emit()
-            if state.record is record and state.model is old:
-                state.set_model(filed.model, filed.path)
-                self.notice.show_message(f"{what} {filed.verdict}", "info", "OK", self.notice.hide)
-
-        self.notice.hide()
-        self.job_bar.run(
-            work, done, lambda message: self.notice.show_message(message, "bad", "OK", self.notice.hide)
-        )
+    def _reset_hand(self) -> None:
+        if self.feed.live:
+            self.feed.live.reset_hand()
 
     def _update(self) -> None:
         model, connection, control = self._state.model, self._state.connection, self.controls.control
@@ -227,6 +217,8 @@ class LiveTab(QWidget):
         self.display.set_editable(
             self.controls.isEnabled() and self.drawer.currentWidget() is self._adjust_page
         )
+        self.teaching.setEnabled(not (busy or changed or from_controller))
+        self.source.setEnabled(not busy)
         self.upload_button.setVisible(connection.is_controller and not changed)
         self.undo_button.setVisible(changed)
         self.save_button.setVisible(changed)
@@ -240,7 +232,7 @@ class LiveTab(QWidget):
     def _draw(self) -> None:
         if (live := self.feed.live) and (connection := self._state.connection):
             reading = live.reading
-            self.display.show_reading(reading, live.model.program.control)
+            self.display.show_reading(reading, live.model.program.control, self.reviser.repetition)
             self.vr.refresh()
             if self.traces.isVisible():
                 self.traces.set_samples(connection.recent(SECONDS), reading.dead_electrode)

@@ -15,7 +15,7 @@ SECONDS = 4.0
 _LANES_A_COLUMN = 8
 _LABEL_WIDTH = 22
 _PIXELS_A_BIN = 2
-_RAW_PEAK, _SMOOTH_PEAK = 3.0, 1.4  # as multiples of the strongest level in calibration
+_RAW_PEAK, _SMOOTH_PEAK = 2.2, 1.4  # as multiples of the strongest level in calibration
 
 
 class Traces(QWidget):

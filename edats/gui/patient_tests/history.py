@@ -15,7 +15,7 @@ from edats.gui.widgets.text import button, label
 from edats.storage.entries import PatientTestResult
 from edats.workflows.guided_test import RATING_SCALE, RATINGS
 from edats.workflows.motion_test import Comparison, MotionTest, compare_runs
-from edats.workflows.patient_tests import TESTS, by_gesture, describe_run, run_cautions
+from edats.workflows.patient_tests import TESTS, by_gesture, run_cautions
 from edats.workflows.visits import when
 
 
@@ -36,6 +36,7 @@ class Ratings(QWidget):
                 choice.setAccessibleName(f"{question} {rating}")
                 grid.addWidget(choice, line, rating)
         hint = label("Optional. Ask the patient:\n1 is not at all, 5 is very.", "muted")
+        hint.setContentsMargins(10, 0, 0, 0)
         grid.addWidget(hint, 0, len(RATING_SCALE) + 1, len(RATINGS), 1)
         grid.setColumnStretch(len(RATING_SCALE) + 1, 1)
 
@@ -61,8 +62,8 @@ class HistoryView(QWidget):
         self.remarks, self.comparison = label(role="muted", wrap=True), label(wrap=True)
         self.other = QComboBox()
         self.other.setAccessibleName("Compare with")
-        self.runs = Table(("When", "Test", "Result"))
-        self.gestures = Table(("Movement", "Succeeded"))
+        self.runs = Table(("When", "Test", "Succeeded", "Time"))
+        self.gestures = Table(("Movement", "Right"))
         self._comparing = boxed(
             column(
                 row(
@@ -75,7 +76,7 @@ class HistoryView(QWidget):
             )
         )
         self._card = Card("Result", self.figures, self.remarks, self.ratings, self._comparing)
-        lists = row((Card("All runs", self.runs), 2), (Card("By movement", self.gestures), 1), spacing=12)
+        lists = row((Card("All runs", self.runs), 5), (Card("By movement", self.gestures), 3), spacing=12)
         self.setLayout(column(self._card, (lists, 1), spacing=12))
         self.runs.chosen.connect(self._show_chosen)
         self.other.activated.connect(self._compare)
@@ -84,7 +85,7 @@ class HistoryView(QWidget):
         """Oldest first. The newest is shown, and may be rated if it has just been run."""
         self.results, self._rateable = [result for result in results if result.kind in TESTS], rateable
         order = range(len(self.results))[::-1]
-        rows = [(when(r.time), TESTS[r.kind].title, describe_run(r)) for r in reversed(self.results)]
+        rows = [_row(result) for result in reversed(self.results)]
         self.runs.set_rows(rows, order)
         self.runs.select(len(self.results) - 1)
         self._show_chosen()
@@ -131,6 +132,12 @@ class HistoryView(QWidget):
 
         self.comparison.setText("Comparing…\n")
         Job(self, lambda _: _words(compare_runs(earlier, later)), show, show)
+
+
+def _row(result: PatientTestResult) -> list[str]:
+    test = TESTS[result.kind]
+    figures = (test.metrics[key].text(result.metrics.get(key)) for key in test.headline)
+    return [when(result.time), test.title, *figures]
 
 
 def _words(comparison: Comparison) -> str:

@@ -20,7 +20,7 @@ from edats.workflows.guided_test import GuidedTest, Phase, Prompt
 from edats.workflows.live import WAITING, Reading
 from edats.workflows.target_test import LEVELS, TargetTest
 
-_METER_WIDTH = 260
+_METER_WIDTH = 320
 
 
 class RunningView(QWidget):
@@ -37,8 +37,10 @@ class RunningView(QWidget):
         self.title, self.count = label(role="title"), label(role="muted")
         self.pause_button = button("Pause", self.pause_toggled.emit, "primary", "Or press Space.")
         self.stop_button = button("End the test", self.stop_requested.emit, tip="What is finished is saved.")
-        self.caption.setMinimumHeight(80)
-        words = row(column(STRETCH, self.meters, STRETCH), (self.caption, 1), self.countdown, spacing=24)
+        self.caption.setFixedHeight(110)
+        self.countdown.setFixedHeight(self.countdown.width())
+        gauges = (row(STRETCH, gauge, STRETCH) for gauge in (self.countdown, self.meters))
+        words = column(STRETCH, self.caption, *gauges, STRETCH, spacing=28)
         bar = row(
             self.title,
             self.count,
@@ -48,7 +50,7 @@ class RunningView(QWidget):
             self.pause_button,
             spacing=12,
         )
-        self.setLayout(column(bar, self.problem, (Card("", (self.hand, 4), (words, 1)), 1), spacing=12))
+        self.setLayout(column(bar, self.problem, (Card("", row((self.hand, 3), (words, 2))), 1), spacing=12))
         QShortcut(QKeySequence("Space"), self, self.pause_toggled.emit).setAutoRepeat(False)
 
     def begin(self, test: GuidedTest, pictures: Mapping[str, str]) -> None:

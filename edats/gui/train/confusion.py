@@ -21,7 +21,7 @@ class ConfusionMatrix(QWidget):
         self.rows: list[list[float]] = []
         self._labels: list[str] = []
         self._rest_column = -1
-        self._row_height = 26
+        self._row_height, self._names_width = 26, 0.0
         self.setAccessibleName("Confusion matrix")
 
     def set_score(self, score: Score, table: GestureTable) -> None:
@@ -31,6 +31,8 @@ class ConfusionMatrix(QWidget):
         # Answers that were never cued share one last column.
         self.rows = [[*row[:count], *[sum(row[count:])] * (len(row) > count)] for row in score.confusion]
         self._row_height = 26 if count <= 12 else 17
+        names = max(self.fontMetrics().horizontalAdvance(f"00  {label}") for label in self._labels)
+        self._names_width = names * (1 if self._row_height > 20 else 0.8)
         self.setMinimumWidth(120 + 14 * len(self.rows[0]))
         self.setFixedHeight(_HEADER + count * self._row_height)
         self.update()
@@ -87,7 +89,6 @@ class ConfusionMatrix(QWidget):
 
     def _cell(self, row: int, column: int) -> QRectF:
         count = len(self.rows[0])
-        names = max(self.fontMetrics().horizontalAdvance(f"00  {label}") for label in self._labels)
-        left = min(names * (1 if self._row_height > 20 else 0.8), max(120, self.width() - 16 * count))
+        left = min(self._names_width, max(120, self.width() - 16 * count))
         width = min(52, (self.width() - left) / count)
         return QRectF(left + column * width, _HEADER + row * self._row_height, width, self._row_height)

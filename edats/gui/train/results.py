@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from edats.core.gestures import GestureTable
@@ -28,6 +28,8 @@ _NONE = "–"
 
 
 class ResultsView(QWidget):
+    redo_requested = Signal(str)  # a gesture
+
     def __init__(self) -> None:
         super().__init__()
         self._result: TrainingResult | None = None
@@ -61,7 +63,7 @@ class ResultsView(QWidget):
         self.comparison.set_rows([_comparison_row(outcome, in_use) for outcome in outcomes])
         _fit_height(self.comparison)
 
-    def show_outcome(self, outcome: Outcome) -> None:
+    def show_outcome(self, outcome: Outcome, can_record: bool) -> None:
         self._result = result = outcome.result
         score = result.score if result else None
         self._score_card.setVisible(bool(score))
@@ -80,7 +82,13 @@ class ResultsView(QWidget):
             self.verdict.show_message(outcome.error, "bad")
             return
         verdict = DUAL_SITE_UNSCORED if result.model.program.control.dual_site else result.verdict
-        self.verdict.show_message(verdict, _TONES[score.grade] if score else "warn")
+        weakest = min(score.gestures, key=score.by_gesture.__getitem__) if score else ""
+        self.verdict.show_message(
+            verdict,
+            _TONES[score.grade] if score else "warn",
+            "Record it again" if can_record and "Record it again" in verdict else "",
+            lambda: self.redo_requested.emit(weakest),
+        )
         if score:
             self._show_score(score, result.model.program.table)
         if split := result.split:

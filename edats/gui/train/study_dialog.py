@@ -4,25 +4,34 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QPixmap
-from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QStackedWidget, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QGridLayout,
+    QListWidget,
+    QListWidgetItem,
+    QStackedWidget,
+    QWidget,
+)
 
 from edats.core.progress import Progress
 from edats.gui.jobs import Job, JobBar
+from edats.gui.model_words import algorithm_label
 from edats.gui.state import AppState
 from edats.gui.widgets import dialogs
 from edats.gui.widgets.layout import STRETCH, clear, column, row, scrolling
 from edats.gui.widgets.panels import Banner, Card, EmptyState
-from edats.gui.widgets.text import button, label
+from edats.gui.widgets.text import button, label, mnemonic_safe
 from edats.storage.library import Library
 from edats.storage.sessions import SessionSummary, load_session
 from edats.workflows.calibration_plan import REFRESH
-from edats.workflows.study import StudyReport, run_study
+from edats.workflows.study import USUAL_ALGORITHMS, StudyReport, run_study
 from edats.workflows.visits import when
 
 _PLOT_WIDTH = 620
 _ABOUT = (
     "It compares sets of electrodes, the complexity of the models, and the algorithms, and writes tables and "
-    "box plots into a folder. For one patient it also ranks the electrodes. It can take several minutes."
+    "box plots into a folder. For one patient it also ranks the electrodes. It takes minutes for each person."
 )
 
 
@@ -40,6 +49,11 @@ class StudyDialog(QDialog):
         self.people, self.job_bar, self.problem = QListWidget(), JobBar(), Banner()
         self.people.setAccessibleName("Who is in the study")
         self.people.setWordWrap(True)
+        self.algorithms = {name: QCheckBox(mnemonic_safe(algorithm_label(name))) for name in USUAL_ALGORITHMS}
+        ticks = QGridLayout()
+        for index, tick in enumerate(self.algorithms.values()):
+            tick.setChecked(True)
+            ticks.addWidget(tick, *divmod(index, 2))
         self.run_button = button("Choose a folder and run", self.run, "primary")
         self.folder_button = button("Open the folder", self._open_folder)
         self.folder_button.hide()
@@ -48,14 +62,13 @@ class StudyDialog(QDialog):
         self._pages.addWidget(EmptyState("Which settings suit these people?", _ABOUT))
         self._pages.addWidget(scrolling(self._findings))
         hint = label("Each patient's newest session with two repetitions or more.", "small", wrap=True)
-        who = Card(
-            "Who", (self.people, 1), hint, row(button("Add a session file…", self._add_file, "link"), STRETCH)
-        )
-        who.setFixedWidth(280)
+        add = row(button("Add a session file…", self._add_file, "link"), STRETCH)
+        who = Card("Who", (self.people, 1), hint, add, label("Algorithms", "heading"), ticks)
+        who.setFixedWidth(300)
         buttons = row(self.folder_button, STRETCH, button("Close", self.reject), self.run_button)
         main = row(who, (Card("", self._pages), 1), spacing=12)
         self.setLayout(column((main, 1), self.job_bar, self.problem, buttons, spacing=12, margin=18))
-        self.resize(1010, min(620, self.screen().availableSize().height() - 40))
+        self.resize(1030, min(620, self.screen().availableSize().height() - 40))
         self.job_bar.busy_changed.connect(self.run_button.setDisabled)
         self.job_bar.busy_changed.connect(who.setDisabled)
         self.finished.connect(self.job_bar.cancel)
@@ -67,15 +80,15 @@ class StudyDialog(QDialog):
             self.people.item(i).checkState() == Qt.CheckState.Checked for i in range(self.people.count())
         ]
         chosen = [entry for entry, tick in zip(self._paths, ticked, strict=True) if tick]
-        if not chosen:
-            self._fail("Nobody is ticked. Tick a patient, or add a session file.")
+        algorithms = [name for name, tick in self.algorithms.items() if tick.isChecked()]
+        if not (chosen and algorithms):
+            self._fail("A study needs a session and an algorithm. Tick at least one of each.")
         elif folder := dialogs.ask_folder(self, "Choose a folder for the tables and plots"):
             self._folder = folder
 
             def work(progress: Progress) -> StudyReport:
-                return run_study(
-                    {name: load_session(path) for name, path in chosen}, folder, progress=progress
-                )
+                sessions = {name: load_session(path) for name, path in chosen}
+                return run_study(sessions, folder, algorithms=algorithms, progress=progress)
 
             self.problem.hide()
             self.job_bar.run(work, self._show_report, self._fail, step="Reading the sessions…")

@@ -1,7 +1,5 @@
 """The Train tab: tick algorithms, press Train, read the verdict."""
 
-from pathlib import Path
-
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
@@ -24,6 +22,7 @@ from edats.workflows.revision import Filed, stored_result
 from edats.workflows.training import Outcome, best_outcome, train_several
 
 _SIDE_WIDTH = 290
+_MODELS = "Models (*.edats)"
 _STALE = "These results are not from the takes now in hand. Press Train to train on them."
 
 
@@ -54,13 +53,14 @@ class TrainTab(QWidget):
         )
         self._build()
         self.results.comparison.chosen.connect(self._show_chosen)
+        self.results.redo_requested.connect(self._redo)
         self.job_bar.busy_changed.connect(self._update)
         state.training_requested.connect(self.train)
         state.patient_changed.connect(self._follow_state)
         state.session_changed.connect(self._follow_state)
         state.model_changed.connect(self._follow_state)
         state.recording_changed.connect(self._update)
-        state.connection_changed.connect(self._update)
+        state.connection_changed.connect(self._show_chosen)
         self._follow_state()
 
     def _build(self) -> None:
@@ -119,6 +119,16 @@ class TrainTab(QWidget):
         self.job_bar.run(work, done, self._show_problem, step="Starting…")
 
     @property
+    def _can_record(self) -> bool:
+        state = self._state
+        recorded_here = state.session is not None and state.session.protocol is not None
+        return recorded_here and state.connection is not None and not self.stale.text
+
+    def _redo(self, gesture: str) -> None:
+        if session := self._state.session:
+            self._state.request_redo([take.name for take in session.takes_of(gesture)])
+
+    @property
     def _chosen_model(self) -> Model | None:
         index = self.results.comparison.selected_key
         result = None if index is None else self.outcomes[index].result
@@ -166,7 +176,7 @@ class TrainTab(QWidget):
     def _mark(self, model: Model, session: Session, is_current: bool) -> None:
         if model is self._state.model and session is self._state.session:
             self.stale.show_message("" if is_current else _STALE)
-            self._update()
+            self._show_chosen()
 
     def _show_outcomes(self, outcomes: list[Outcome], chosen: int | None) -> None:
         self.outcomes = outcomes
@@ -176,7 +186,7 @@ class TrainTab(QWidget):
 
     def _show_chosen(self) -> None:
         if (index := self.results.comparison.selected_key) is not None:
-            self.results.show_outcome(self.outcomes[index])
+            self.results.show_outcome(self.outcomes[index], self._can_record)
         model = self._chosen_model
         self._model_name.setText(model_title(model) if model else "No model")
         self._update()
@@ -218,10 +228,9 @@ class TrainTab(QWidget):
 
     def _save_file(self) -> None:
         model = self._chosen_model
-        path: Path | None = model and dialogs.ask_save_path(
-            self, "Save the model", f"{model.model_id}.edats", "Models (*.edats)"
-        )
-        if model and path:
+        if model and (
+            path := dialogs.ask_save_path(self, "Save the model", f"{model.model_id}.edats", _MODELS)
+        ):
             Job(self, lambda _: save_model(model, path), lambda _: None, self._show_problem)
 
     def _open_upload(self) -> None:
