@@ -1,12 +1,24 @@
 """Every algorithm. A new one is a module and a line here. The first is the default."""
 
 from edats.core.errors import InputError
-from edats.learning.algorithms import ann, atc, lda, nlr, parallel, ridge_rff, rls, svm, two_phase
+from edats.learning.algorithms import (
+    ann,
+    atc,
+    lda,
+    nlr,
+    parallel,
+    recommended,
+    ridge_rff,
+    rls,
+    svm,
+    two_phase,
+)
 from edats.learning.fitting import Algorithm
 
 ALGORITHMS: dict[str, Algorithm] = {
     algorithm.name: algorithm
     for algorithm in (
+        recommended.ALGORITHM,
         lda.ALGORITHM,
         nlr.ALGORITHM,
         rls.ALGORITHM,

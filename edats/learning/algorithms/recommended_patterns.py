@@ -1,0 +1,126 @@
+"""Which gesture a frame shows: a discriminant projection, and a mixture of t distributions in it."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from edats.core.arrays import Bools, Floats, Ints
+from edats.decoding.stages.base import Stage
+from edats.decoding.stages.clouds import Cloud, Clouds
+from edats.decoding.stages.maps import Linear
+from edats.learning.estimators import quietly
+
+MAX_DIMENSIONS = 12
+MAX_CENTRES = 48  # of all gestures together
+SHRINKAGE = 0.1  # towards independent features
+LEAST_VARIANCE = 1e-5  # The features have no unit, and vary by about 1.
+TAKE_SPREAD = 1.5  # Later repetitions differ more than those of one sitting do.
+POOLING = 0.3  # the share of all gestures' common shape in each one's own
+FREEDOM = 5.0
+NARROW = (0.5, 0.3)  # the shape around one take: shares of the scatter within takes, and of the gesture's
+ADAPTATION = 0.5  # how far an earlier session's gestures are moved towards today's
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    values: Floats  # [point, feature]
+    gesture: Ints  # from 0, with none missing
+    take: Ints
+    previous: Bools
+    weight: Floats  # sums to 1 for each gesture
+
+    def means(self, groups: Ints) -> Floats:
+        """[group, feature]. A group with no points gets zeros."""
+        members = (np.arange(groups.max() + 1)[:, None] == groups) * self.weight
+        means: Floats = members @ self.values / np.maximum(members.sum(axis=1, keepdims=True), 1e-300)
+        return means
+
+    def scatter(self, centres: Floats) -> Floats:
+        """The weighted covariance about a centre for each point."""
+        offsets = self.values - centres
+        scatter: Floats = (offsets.T * self.weight) @ offsets / self.weight.sum()
+        return scatter
+
+    def where(self, chosen: Bools) -> Self:
+        """With the takes numbered from 0 again."""
+        take = np.unique(self.take[chosen], return_inverse=True)[1]
+        return type(self)(
+            self.values[chosen], self.gesture[chosen], take, self.previous[chosen], self.weight[chosen]
+        )
+
+
+def fit_patterns(points: Points, dimensions: int, seed: int) -> tuple[Stage, ...]:
+    """From the pattern features to a probability for each gesture."""
+    count = int(points.gesture.max()) + 1
+    points = _spread(_adapted(points))
+    projection = _projection(points, min(max(1, dimensions), MAX_DIMENSIONS))
+    points = replace(points, values=projection.apply(points.values))
+    centres = max(1, MAX_CENTRES // count)
+    clouds = (
+        cloud
+        for gesture in range(count)
+        for cloud in _clouds(points.where(points.gesture == gesture), centres, seed)
+    )
+    return projection, Clouds(count, FREEDOM, tuple(clouds))
+
+
+def _adapted(points: Points) -> Points:
+    means = points.means(2 * points.gesture + points.previous)
+    values, old = points.values.copy(), 2 * points.gesture[points.previous] + 1
+    values[points.previous] += ADAPTATION * (means[old - 1] - means[old])
+    return replace(points, values=values)
+
+
+def _spread(points: Points) -> Points:
+    deviations = points.means(points.take)[points.take] - points.means(points.gesture)[points.gesture]
+    return replace(points, values=points.values + (TAKE_SPREAD - 1) * deviations)
+
+
+def _projection(points: Points, dimensions: int) -> Linear:
+    """It whitens the scatter within gestures, and keeps the directions in which gestures differ most.
+
+    Any further directions are those in which the takes differ most.
+    """
+    means = points.means(points.gesture)
+    centre, within = means.mean(axis=0), points.scatter(means[points.gesture])
+    within += np.diag(SHRINKAGE * np.diag(within) + LEAST_VARIANCE)
+    whitening = np.linalg.inv(np.linalg.cholesky(within))
+    takes = replace(points, values=points.means(points.take)[points.take]).scatter(centre)
+    between = 10 * (means - centre).T @ (means - centre) / len(means) + takes
+    between += 0.01 * points.scatter(centre)
+    directions = np.linalg.eigh(whitening @ between @ whitening.T)[1][:, ::-1][:, :dimensions]
+    weights = directions.T @ whitening
+    return Linear(weights, -weights @ centre)
+
+
+def _clouds(points: Points, most_centres: int, seed: int) -> list[Cloud]:
+    """One broad distribution for the gesture, and a narrow one for each way in which it was made."""
+    owner, (mean,) = int(points.gesture[0]), points.means(np.zeros_like(points.gesture))
+    shape = (1 - POOLING) * points.scatter(mean) + POOLING * np.eye(len(mean))
+    ways = _ways(points, most_centres, seed)
+    centres = points.means(ways)
+    narrow = NARROW[0] * points.scatter(centres[ways]) + NARROW[1] * shape
+    return [
+        _cloud(owner, shape, mean[None], np.ones(1)),
+        _cloud(owner, narrow, centres, np.bincount(ways, points.weight)),
+    ]
+
+
+def _ways(points: Points, most: int, seed: int) -> Ints:
+    """Each point's take, with the most alike of too many takes merged."""
+    means = points.means(points.take)
+    if len(means) <= most:
+        return points.take
+    from sklearn.cluster import KMeans
+
+    with quietly():
+        clusters = KMeans(most, n_init=1, random_state=seed).fit_predict(means)
+    ways: Ints = np.unique(clusters, return_inverse=True)[1][points.take]
+    return ways
+
+
+def _cloud(owner: int, shape: Floats, centres: Floats, weights: Floats) -> Cloud:
+    whitening = np.linalg.inv(np.linalg.cholesky(shape))
+    log_weights = np.log(weights) + np.log(np.diag(whitening)).sum()
+    return Cloud(owner, whitening[np.tril_indices(len(shape))], centres @ whitening.T, log_weights)
