@@ -58,8 +58,8 @@ def main():
     print("Instructions are the whole firmware's, with samples coming in and every decision going out.")
     results = [measure(algorithm, case) for algorithm in sys.argv[1:] or ALGORITHMS]
     print(
-        f"Targets for {DEFAULT_ALGORITHM}: {INSTRUCTION_BUDGET / 1e6:g} M instructions/s, {RAM_BUDGET:,} bytes of "
-        f"RAM, {FLASH_BUDGET:,} of firmware. For all: {LEAST_AGREEMENT:.1%} agreement."
+        f"Targets for {DEFAULT_ALGORITHM}: {INSTRUCTION_BUDGET / 1e6:g} M instructions/s, "
+        f"{RAM_BUDGET:,} bytes of RAM, {FLASH_BUDGET:,} of firmware. All: {LEAST_AGREEMENT:.1%} agreement."
     )
     return int(not all(results))
 

@@ -28,7 +28,8 @@ static void run(const ed_model *model, const float *signal, uint32_t values)
     ed_decision d;
     uint32_t bytes = ed_decoder_bytes(model);
     ed_word *arena = malloc(bytes);
-    if (ed_decoder_start(&decoder, model, arena, bytes - 1) || !ed_decoder_start(&decoder, model, arena, bytes))
+    if (ed_decoder_start(&decoder, model, arena, bytes - 1) ||
+        !ed_decoder_start(&decoder, model, arena, bytes))
         abort();
     for (uint32_t sample = 0; sample < values / model->channel_count; sample++) {
         if (!ed_decoder_push(&decoder, signal + sample * model->channel_count, &d))

@@ -33,7 +33,8 @@ class Replay(NamedTuple):
 
 
 def run_sanitized(program, given, *arguments):
-    done = subprocess.run([program, *arguments], input=given, capture_output=True, timeout=600)
+    settings = {"ASAN_OPTIONS": "detect_leaks=0"}  # It fails in some containers, and there is no heap.
+    done = subprocess.run([program, *arguments], input=given, env=settings, capture_output=True, timeout=600)
     assert done.returncode == 0, done.stderr.decode(errors="replace")
     return done.stdout
 

@@ -59,6 +59,8 @@ def test_the_program_prints_what_predict_prints(exported, capsys):
     [
         lambda text: HEADER + text,
         lambda text: "\ufeff" + text,
+        lambda text: "1,2,3,4,5,6\n" + text,
+        lambda text: text.replace("\n", ",\n"),
         lambda text: "0,1,2,3,4,5\n" + text,
         lambda text: 'A title\n"a","b",c,d,e,f\n\n' + text.replace("\n", "\r\n") + "\r\n\r\n",
         lambda text: text.replace(",", " , ").rstrip(),

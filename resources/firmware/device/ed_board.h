@@ -47,7 +47,7 @@ const ed_channel *board_channel(uint32_t index);
 uint32_t board_milliseconds(void);
 
 /* Samples. An interrupt queues them, so that none is lost while a decision is being made. */
-void board_set_rate(uint32_t rate_index);
+void board_set_rate(uint32_t rate_index); /* also empties the queue */
 /* The oldest queued sample, a raw value for each channel, and how many were lost just before it. */
 bool board_read_sample(float *raw, uint32_t *lost);
 /* Takes the nearest gain that there is and keeps it through a reset. `board_channel` then shows it. */

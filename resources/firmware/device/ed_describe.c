@@ -39,7 +39,8 @@ ed_result ed_on_channel(ed_state *state, ed_request *request)
     if (request->too_short || index >= board_describe()->channel_count)
         return ED_BAD_ARGUMENT;
     const ed_channel *c = board_channel(index);
-    const float numbers[] = {c->scale, c->offset, c->low_rail, c->high_rail, c->gain, c->min_gain, c->max_gain};
+    const float numbers[] = {c->scale, c->offset, c->low_rail, c->high_rail,
+                             c->gain, c->min_gain, c->max_gain};
     ed_put(&state->reply, c->kind, 1);
     ed_put_bytes(&state->reply, numbers, sizeof numbers);
     ed_put_text(&state->reply, c->unit);

@@ -21,7 +21,8 @@ static bool end_frame(ed_frame_parser *parser, ed_frame *frame)
     if (!whole)
         return false;
     ed_request ending = {parser->bytes + size - 4, 4, false};
-    *frame = (ed_frame){parser->bytes[0], parser->bytes[1], {parser->bytes + 2, size - ED_FRAME_OVERHEAD, false}};
+    ed_request payload = {parser->bytes + 2, size - ED_FRAME_OVERHEAD, false};
+    *frame = (ed_frame){parser->bytes[0], parser->bytes[1], payload};
     return ed_take(&ending, 4) == ed_crc32(0, parser->bytes, size - 4);
 }
 

@@ -8,7 +8,8 @@
 static bool frame_fits(uint32_t samples)
 {
     const ed_board *board = board_describe();
-    return samples > 0 && 4 + ed_packed_size(board->sample_format, samples * board->channel_count) <= ED_MAX_PAYLOAD;
+    uint32_t size = 4 + ed_packed_size(board->sample_format, samples * board->channel_count);
+    return samples > 0 && size <= ED_MAX_PAYLOAD;
 }
 
 ed_result ed_on_stream(ed_state *state, ed_request *request)
@@ -70,12 +71,13 @@ void ed_stream_sample(ed_state *state, const float *raw)
     const ed_board *board = board_describe();
     ed_stream *stream = &state->stream;
     ed_payload *frame = &state->buffers.events.samples;
-    if (stream->samples_in_frame == 0) {
+    uint32_t values_before = stream->samples_in_frame * board->channel_count;
+    if (values_before == 0) {
         frame->size = 0;
         ed_put(frame, state->next_sample, 4);
     }
     for (uint32_t i = 0; i < board->channel_count; i++)
-        ed_put_value(frame, board->sample_format, raw[i], stream->samples_in_frame * board->channel_count + i);
+        ed_put_value(frame, board->sample_format, raw[i], values_before + i);
     if (++stream->samples_in_frame == stream->samples_per_frame) {
         send_event(state, SAMPLES_EVENT, frame);
         stream->samples_in_frame = 0;

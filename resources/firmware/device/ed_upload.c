@@ -46,7 +46,9 @@ ed_result ed_on_write(ed_state *state, ed_request *request)
         return ED_BAD_ARGUMENT;
     if (upload->step == ED_NO_UPLOAD)
         return ED_WRONG_STATE;
-    if (offset > upload->size || count > upload->size - offset || (count % WRITE_UNIT && offset + count != upload->size))
+    if (offset > upload->size || count > upload->size - offset)
+        return ED_BAD_ARGUMENT;
+    if (count % WRITE_UNIT && offset + count != upload->size)
         return ED_BAD_ARGUMENT;
     if (offset == upload->written && count > 0) {
         if (!ed_slot_write(upload->slot, offset, request->next, count))
@@ -71,7 +73,8 @@ ed_result ed_on_verify(ed_state *state, ed_request *request)
     (void)request;
     if (upload->step == ED_NO_UPLOAD || upload->written < upload->size)
         return ED_WRONG_STATE;
-    ed_result result = is_as_announced(upload) ? ed_models_open(state, upload->slot, upload->size) : ED_BAD_CHECKSUM;
+    ed_result result =
+        is_as_announced(upload) ? ed_models_open(state, upload->slot, upload->size) : ED_BAD_CHECKSUM;
     if (result != ED_OK)
         upload->step = ED_WRITING;
     else if (upload->step == ED_WRITING)
@@ -98,7 +101,8 @@ ed_result ed_on_activate(ed_state *state, ed_request *request)
         return ed_on_abort(state, request);
     if (state->upload.step != ED_TESTED || memcmp(key, state->upload.key, ED_KEY_BYTES) != 0)
         return ED_WRONG_STATE;
-    return switch_to(state, state->upload.slot, state->running != ED_NO_SLOT ? state->running : state->previous);
+    uint32_t kept = state->running != ED_NO_SLOT ? state->running : state->previous;
+    return switch_to(state, state->upload.slot, kept);
 }
 
 ed_result ed_on_abort(ed_state *state, ed_request *request)

@@ -10,7 +10,8 @@
 
 typedef struct {
     uint32_t cells, numbers, words;
-    uint32_t counting; /* cells that hold their own position, as a header of 0,1,2 does */
+    uint32_t filled;      /* cells up to the last that holds a number */
+    uint32_t counting[2]; /* cells that hold their own position from 0 and from 1, as some headers do */
     bool last;
 } row;
 
@@ -38,7 +39,10 @@ static int read_cell(row *found, float *value)
         *value = NAN;
     } else {
         found->numbers++;
-        found->counting += *value == (float)found->cells && start + strspn(start, "0123456789") == end;
+        found->filled = found->cells + 1;
+        bool whole = start + strspn(start, "0123456789") == end;
+        for (uint32_t from = 0; from < 2; from++)
+            found->counting[from] += whole && *value == (float)(from + found->cells);
     }
     found->cells++;
     return next;
@@ -46,7 +50,7 @@ static int read_cell(row *found, float *value)
 
 static row read_row(float *sample, uint32_t channels)
 {
-    row found = {0, 0, 0, 0, false};
+    row found = {0};
     float surplus;
     int ending;
     do
@@ -58,9 +62,8 @@ static row read_row(float *sample, uint32_t channels)
 
 static bool is_header(const ed_csv *csv, const row *found)
 {
-    if (csv->line == 1 && found->cells > 1 && found->counting == found->cells)
-        return true;
-    return csv->samples == 0 && found->numbers == 0;
+    bool numbered = found->counting[0] == found->cells || found->counting[1] == found->cells;
+    return (csv->line == 1 && found->cells > 1 && numbered) || (csv->samples == 0 && found->numbers == 0);
 }
 
 bool ed_csv_read(ed_csv *csv, float *sample, uint32_t channels)
@@ -72,10 +75,11 @@ bool ed_csv_read(ed_csv *csv, float *sample, uint32_t channels)
             if (found.last)
                 return false;
         } else if (found.words) {
-            fprintf(stderr, "Line %lu has a cell that is no number. Use commas and decimal points.\n", csv->line);
+            fprintf(stderr, "Line %lu has a cell that is no number. Use commas and decimal points.\n",
+                    csv->line);
             exit(EXIT_FAILURE);
-        } else if (found.cells != channels) {
-            fprintf(stderr, "The model is for %lu electrodes, but line %lu has %lu columns. Give one for each.\n",
+        } else if (found.cells < channels || found.filled > channels) {
+            fprintf(stderr, "The model is for %lu electrodes, but line %lu has %lu columns. Give one each.\n",
                     (unsigned long)channels, csv->line, (unsigned long)found.cells);
             exit(EXIT_FAILURE);
         } else {

@@ -41,11 +41,12 @@ static ed_fault find_dead(const ed_guard_stream *stream, const ed_model *model, 
     const ed_guard *guard = &model->guard;
     const int32_t *patience = moving ? guard->moving_limit : guard->resting_limit;
     for (uint32_t e = 0; e < model->front_end.electrode_count; e++) {
+        uint32_t channel = (uint32_t)model->front_end.electrodes[e];
         float value = stream->values[e];
         bool railed = at_rail(guard, e, value);
         bool resting = !railed && value >= guard->rest_low[e] && value <= guard->rest_high[e];
         if (stream->still_for[e] >= (uint32_t)(resting ? patience[e] : guard->limit[e]))
-            return (ed_fault){railed ? ED_FAULT_RAIL : ED_FAULT_FLAT, (uint32_t)model->front_end.electrodes[e]};
+            return (ed_fault){railed ? ED_FAULT_RAIL : ED_FAULT_FLAT, channel};
     }
     return NO_FAULT;
 }

@@ -15,7 +15,8 @@ static uint32_t input_left;
 static const float *sample;
 static uint32_t samples_lost;
 
-void host_setup(uint32_t channel_count, ed_signal_kind kind, ed_sample_format format, float rate_hz, bool fed)
+void host_setup(uint32_t channel_count, ed_signal_kind kind, ed_sample_format format, float rate_hz,
+                bool fed)
 {
     memset(&host, 0, sizeof host);
     memset(host.flash, ERASED, sizeof host.flash);

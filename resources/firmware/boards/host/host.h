@@ -25,7 +25,8 @@ typedef struct {
 extern host_state host;
 
 /* A new board, with empty flash. */
-void host_setup(uint32_t channel_count, ed_signal_kind kind, ed_sample_format format, float rate_hz, bool fed);
+void host_setup(uint32_t channel_count, ed_signal_kind kind, ed_sample_format format, float rate_hz,
+                bool fed);
 void host_power_cycle(void);
 
 /* Each of these runs the firmware until it has nothing left to do. With no bytes, it sees the time. */

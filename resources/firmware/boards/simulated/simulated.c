@@ -26,8 +26,8 @@ static ed_channel channel_like(ed_signal_kind kind, ed_sample_format format)
     return channel;
 }
 
-void simulated_setup(const char *identity, uint32_t channel_count, ed_signal_kind kind, ed_sample_format format,
-                     float rate_hz, bool fed)
+void simulated_setup(const char *identity, uint32_t channel_count, ed_signal_kind kind,
+                     ed_sample_format format, float rate_hz, bool fed)
 {
     rates_hz[0] = rate_hz;
     rates_hz[1] = rate_hz / 2.0f;
