@@ -17,7 +17,8 @@ from edats.decoding.model import Program
 STEADY_DECISIONS = 8  # A loop is judged by this many decisions at its end.
 _SETTLING_SECONDS = 0.4  # for filters and smoothed scores
 _LENGTHS = (32, 64, 128, 240)  # The shortest that works is kept, as it is the quickest to send.
-_TRIES_PER_LENGTH = 5
+_WHOLE_HUM_SECONDS = 0.1  # Both 50 and 60 Hz loop without a seam, so a notch still removes them.
+_TYPICAL_TRIES, _RECOGNISED_TRIES = 4, 16
 _USUAL_ROOM_BYTES = 2048
 _STEPS = 127
 _HEAD_BYTES = 8  # for each channel
@@ -119,23 +120,36 @@ def _always(holds: Bools) -> bool:
 
 
 def _candidates(program: Program, session: Session, gesture: str) -> Iterator[Floats]:
-    """Pieces of the held part of each take: short ones first, and those with typical levels first."""
-    electrodes = program.front_end.electrodes
-    raw = np.array([kind == SignalKind.RAW for kind in program.signal_kinds])[electrodes]
-    longest = max(_LENGTHS[0], Loop.longest(_USUAL_ROOM_BYTES, len(program.kinds)))
-    held = [take.samples[len(take.samples) // 3 :] for take in session.takes_of(gesture)]
-    for length in sorted({min(length, longest) for length in _LENGTHS}):
-        cut = [part[: len(part) // length * length].reshape(-1, length, part.shape[1]) for part in held]
-        if not sum(len(part) for part in cut):
-            return
-        pieces = np.concatenate(cut)
-        pieces = pieces[np.isfinite(pieces[:, :, electrodes]).all(axis=(1, 2))]
-        if not len(pieces):
-            return
-        used = pieces[:, :, electrodes].astype(np.float64)
-        levels = np.where(raw, used.std(axis=1), used.mean(axis=1))
+    """Pieces of the held part of each take: short and typical ones first, then any that the model knows."""
+    unused = np.isin(np.arange(len(program.kinds)), program.front_end.electrodes, invert=True)
+    # An electrode that is not in use may hold anything.
+    takes = [np.where(unused, 0, take.samples) for take in session.takes_of(gesture)]
+    takes = [samples for samples in takes if np.isfinite(samples).all()]
+    longest = min(max(Loop.longest(_USUAL_ROOM_BYTES, len(unused)), _LENGTHS[0]), _LENGTHS[-1])
+    whole_hum = samples_in(_WHOLE_HUM_SECONDS, program.rate_hz)
+    lengths = {int(np.clip(length, _LENGTHS[0], longest)) for length in (*_LENGTHS, whole_hum)}
+    for length in sorted(lengths):
+        yield from _typical_pieces(program, [samples[len(samples) // 3 :] for samples in takes], length)
+    length = longest // whole_hum * whole_hum or longest
+    yield from _recognised_pieces(program, takes, program.table.code(gesture), length)
+
+
+def _typical_pieces(program: Program, takes: list[Floats], length: int) -> Iterator[Floats]:
+    cut = [
+        samples[end - length : end] for samples in takes for end in range(length, len(samples) + 1, length)
+    ]
+    if cut:
+        pieces, raw = np.array(cut, np.float64), [kind == SignalKind.RAW for kind in program.signal_kinds]
+        levels = np.where(raw, pieces.std(axis=1), pieces.mean(axis=1))
         oddness = (np.abs(levels - np.median(levels, axis=0)) / (levels.std(axis=0) + 1e-30)).sum(axis=1)
-        for index in np.argsort(oddness, kind="stable")[:_TRIES_PER_LENGTH]:
-            piece = np.zeros_like(pieces[index])  # An electrode that is not in use may hold anything.
-            piece[:, electrodes] = used[index]
-            yield piece
+        yield from (cut[index] for index in np.argsort(oddness, kind="stable")[:_TYPICAL_TRIES])
+
+
+def _recognised_pieces(program: Program, takes: list[Floats], code: int, length: int) -> Iterator[Floats]:
+    """From all over the takes, wherever the model gave this answer."""
+    pieces = []
+    for samples in takes:
+        decisions = decode(program, samples)
+        ends = decisions.sample[decisions.answer == code] + 1
+        pieces += [samples[end - length : end] for end in ends.tolist() if end >= length]
+    yield from pieces[:: len(pieces) // _RECOGNISED_TRIES + 1]

@@ -42,7 +42,7 @@ def measure(algorithm, paths):
         result = upload_model(Controller(SimulatedLink(device, clock, speed=1e6, write_size=244)), model)
         counts[result.outcome] += 1
         if result.succeeded:
-            counts.update(classes=len(set(program.classes)), untested=len(result.untested))
+            counts.update(classes=len({0, *program.classes}), untested=len(result.untested))
         if result.untested or not result.succeeded:
             print(f"  {path.parent.name}/{path.stem}: {result.message}")
     print(

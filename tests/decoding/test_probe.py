@@ -36,6 +36,13 @@ def test_a_gesture_too_weak_to_move_still_gives_its_answer():
     assert "HC" in find_probe(replace(program, control=replace(program.control, low_threshold=99)), session)
 
 
+def test_a_gesture_that_is_known_only_in_a_small_part_of_its_takes_is_found_there():
+    session = toy_session(("HC",))
+    program, rest = toy_model(session).program, toy_session(("HC",), seconds=4).takes_of(REST)[0].samples
+    brief = Take("HC", 1, np.concatenate([session.takes_of("HC")[0].samples[:500], rest]))
+    assert "HC" in find_probe(program, replace(session, takes=(brief,)))
+
+
 def test_takes_too_short_to_cut_give_nothing():
     session = toy_session(("HC",))
     short = replace(session, takes=tuple(replace(take, samples=take.samples[:20]) for take in session.takes))

@@ -79,7 +79,7 @@ def _signals(model: Model) -> Iterator[tuple[int, Floats]]:
 
 def _possible_answers(program: Program) -> list[int]:
     if not program.control.dual_site:
-        return list(dict.fromkeys(program.classes))
+        return list(dict.fromkeys((0, *program.classes)))
     # Other joints are reached only after a co-contraction, which one steady loop cannot hold.
     for joint, control in zip(JOINTS, program.control.joints, strict=True):
         if control.mode != SpeedMode.OFF and program.table.mask(joint):
