@@ -152,11 +152,12 @@ class VirtualPatient:
         raw = 0.8 * (carriers[:, :MUSCLE_COUNT] * drive) @ pickup + 0.6 * level * carriers[:, MUSCLE_COUNT:]
         ripple = self._ripple.next_step()
         envelope = level * np.exp(_RIPPLE * ripple)
+        crossings = 1.3 * level / (level + 0.3)  # They saturate, and scatter more as they rise.
         signals = {
             SignalKind.RAW: raw,
             SignalKind.ENVELOPE: envelope,
             SignalKind.FMG: np.tanh(bulge @ pickup) - 0.3 * bulge.mean(axis=1, keepdims=True) + 0.01 * ripple,
-            SignalKind.COUNTS: np.maximum(1.3 * envelope / (envelope + 0.3) - 0.06 + 0.03 * ripple, 0),
+            SignalKind.COUNTS: np.maximum(crossings - 0.06 + 0.13 * np.sqrt(crossings) * ripple, 0),
         }
         signal = np.select([self._is[kind] for kind in signals], list(signals.values()))
         return np.stack([signal, self._rng.standard_normal(signal.shape)])

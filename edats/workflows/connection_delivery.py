@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,8 +14,7 @@ from edats.decoding.decoder import Decisions
 from edats.devices.source import Block
 
 STALL_SECONDS = 0.2
-# A stall is counted in short waits, so that a computer that was busy does not blame the device.
-_WAITS_PER_STALL = 10
+_WAIT_SECONDS = 0.02
 _LONGEST_BACKLOG = 6000  # events: about a minute of signal
 
 _log = logging.getLogger(__name__)
@@ -118,14 +118,16 @@ class Delivery:
                 return
 
     def _next(self) -> tuple[Event, list[Subscription]]:
-        waits = 0
+        silent_since, last_chance = time.monotonic(), False
         with self._changed:
-            while not self._changed.wait_for(lambda: self._backlog, STALL_SECONDS / _WAITS_PER_STALL):
-                message = self._stall_message()
-                waits = waits + 1 if message else 0
-                if waits >= _WAITS_PER_STALL and not self.stall:
+            while not self._changed.wait_for(lambda: self._backlog, _WAIT_SECONDS):
+                if not (message := self._stall_message()):
+                    silent_since = time.monotonic()
+                elif last_chance and not self.stall:
                     self.post(Break(BreakKind.STALL, message))
                     self.stall = message
+                # One whole wait always follows, so that a computer that was busy does not blame the device.
+                last_chance = time.monotonic() - silent_since >= STALL_SECONDS - _WAIT_SECONDS
             return self._backlog[0]
 
     def _give(self, subscription: Subscription, event: Event) -> None:

@@ -103,7 +103,8 @@ def watch(tab, connection, seconds):
     print(f"Memory: {early:.1f} MB, then {late:.1f} MB (target: at most {MOST_GROWTH_MB} MB more)")
     print(f"The decoder fell behind by {final_lag:.3f} s (target: at most {MOST_BEHIND_SECONDS})")
     print(
-        f"{next(frames) / elapsed:.1f} frames a second, {(time.process_time() - cpu) / elapsed:.0%} of a core, "
+        f"{next(frames) / elapsed:.1f} frames a second, "
+        f"{(time.process_time() - cpu) / elapsed:.0%} of a core, "
         f"{np.mean(right):.0%} of the cues shown"
     )
     whole = not last.lost_samples and len(breaks) == stalls and not last.failure
