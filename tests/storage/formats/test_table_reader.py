@@ -34,6 +34,7 @@ def test_a_table_as_people_save_it_equals_the_clean_one(
     path, samples, dialect, encoding, line_end, titles, counter, extras
 ):
     separator, decimal = dialect
+    samples[-1, 0] = 1.05  # Without some such value, one column with decimal commas could be two.
     rows = [row.split("!") for row in rows_of(samples, "!", decimal)]
     head = [[f"Ch{number}" for number in range(samples.shape[1])]] * ("header" in extras)
     head += [["µV"] * samples.shape[1]] * ({"header", "units"} <= extras)
@@ -144,6 +145,13 @@ def test_thousands_or_decimals_is_asked(path, decimal, first):
 @pytest.mark.parametrize("row", ["1.234,5;−2,25", '"1,234.5",-2.25', "1\xa0234,5\t-225e-2", "1234,5, -2,25"])
 def test_other_ways_to_write_a_number(path, row):
     assert read_recording(write_lines(path, [row] * 9)).samples.tolist() == [[1234.5, -2.25]] * 9
+
+
+def test_one_column_of_tenths_or_two_columns_is_asked(path):
+    write_lines(path, [f"{at % 7},{at * 3 % 10}" for at in range(100)])
+    assert [question.option for question in preview(path).questions] == ["decimal"]
+    assert signal_of(preview(path, decimal="comma"))[1].tolist() == pytest.approx([1.3])
+    assert signal_of(preview(path, decimal="point"))[1].tolist() == [1, 3]
 
 
 def test_two_columns_of_counts_are_not_one_with_a_decimal_comma(path):

@@ -76,6 +76,9 @@ def _find_separator(lines: Sequence[str]) -> str:
         # A mark at a line's end only, or a tab that pads a comma, separates nothing.
         if usual(rf"[^,\s] *[{separator}]\s*\S"):
             return separator
+    for separator in ";|":
+        if usual(rf"^[^,]*,?\d*\{separator}\s*$"):  # One column, with a separator after it.
+            return separator
     if usual(r"^\s*(?:[+-]?\d+, )?[+-]?\d+,\d+, +[+-]?\d+,\d+(?:, |\s*$)"):
         return ", "
     tokens = [token for line in bare for token in line.split()]
@@ -102,9 +105,12 @@ def _commas_are_decimal(first_line: str, sample: Sequence[tuple[int, str]], deci
         return False
     if decimal or certain:
         return decimal == "comma" or (certain and not decimal)
-    if re.search(r"[^\W\deE]", first_line) and "," in first_line:  # It has a header of two names.
+    titled = bool(re.search(r"[^\W\deE]", first_line))
+    if titled and "," in first_line:  # It has a header of two names.
         return False
-    if len(set(fractions)) >= 8 and all(len(cell) == 1 for cell in fractions):
+    # Tenths never have a leading zero, and a few rows may lack one by chance.
+    hinted = titled or any(row[0].startswith("-") for row in rows)
+    if len(set(fractions)) >= 8 and (max(map(len, fractions)) == 1 or (hinted and len(rows) < 50)):
         number, line = sample[0]
         raise _ask(f"Line {number} has {line.strip()}: is that one number with a decimal comma, or two?")
     return False
