@@ -57,11 +57,17 @@ class PatientView(QWidget):
 
     def __init__(self, owner: QWidget) -> None:
         super().__init__(owner, Qt.WindowType.Window)
-        self._owner = owner
         self.hand, self.caption = HandView(), Caption()
         self.setWindowTitle("Patient view")
         self.setCursor(Qt.CursorShape.BlankCursor)
         self.setLayout(column((self.hand, 4), (self.caption, 1), margin=32))
+
+    @property
+    def _owner(self) -> QWidget:
+        """Not stored: dropping the last reference while this is being destroyed would crash Qt."""
+        owner = self.parentWidget()
+        assert owner
+        return owner
 
     def open_full_screen(self) -> None:
         """On another monitor than the clinician's, where there is one."""

@@ -7,6 +7,7 @@ from edats.workflows.posture import Posture
 _CLOSE_ENOUGH = 0.11
 _REACTION_SECONDS = 0.3
 _GENTLE, _FIRM = 0.5, 0.9
+_LOWEST_AIM = 0.39  # Just under a third the hand drops out, at its threshold.
 
 
 class SpeedPlayer:
@@ -55,6 +56,8 @@ class LevelPlayer:
             self._adjusted_at = time + _REACTION_SECONDS
         elif time - self._adjusted_at >= _REACTION_SECONDS:
             level = max(posture.level(name) for name in movement_names(self._goal.gesture))
-            self._effort = min(1.5, max(0.1, self._effort + 0.4 * (self._goal.level - level)))
+            self._effort = min(
+                1.5, max(0.1, self._effort + 0.4 * (max(self._goal.level, _LOWEST_AIM) - level))
+            )
             self._adjusted_at = time
         return self._goal.gesture, self._effort

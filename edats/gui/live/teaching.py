@@ -12,7 +12,7 @@ from edats.workflows.live_teaching import HOLD_SECONDS
 
 _ABOUT = (
     "Where the hand goes wrong, as it may in a new arm position, record that gesture once more. The patient "
-    f"holds it firmly for {HOLD_SECONDS:g} seconds. The model learns it, is scored again, and is saved as a new one."
+    f"holds it firmly for {HOLD_SECONDS:g} seconds. The model learns it, is scored again, and is saved anew."
 )
 
 

@@ -1,0 +1,134 @@
+"""The live view with 8 channels at 1 kHz: frames a second, and how soon a decision is on screen.
+
+    python -m tests.benchmarks.live_view [--seconds 30] [--algorithm NAME] [--patient-view]
+
+Set QT_QPA_PLATFORM=xcb for a real window. The controller is another process, behind a loopback
+socket, and the hand never stops moving. A decision's delay runs from when its last sample was
+taken, so it includes the wait for that sample's packet. It ends once the window has painted that
+decision's class, or a later one's.
+"""
+
+import argparse
+import os
+import sys
+import tempfile
+import time
+from itertools import cycle
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtWidgets import QApplication
+
+from edats.core.channels import SignalKind
+from edats.core.patient import Patient
+from edats.gui.jobs import finish_jobs
+from edats.gui.state import AppState, Tab
+from edats.gui.theme import apply_theme
+from edats.gui.window import MainWindow
+from edats.learning.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
+from edats.learning.training import train
+from edats.storage.library import Library
+from edats.storage.sessions import save_session
+from edats.workflows.connection import Connection
+from tests.benchmarks.long_stream import controller_like, run_for
+from tests.learning.sessions import virtual_session
+from tests.support import SIX_GESTURES
+
+RATE_HZ = 1000.0
+LEAST_FRAMES, MOST_DELAY_MS = 30, 50
+CUE_SECONDS = 0.7
+
+
+class Observer(QObject):
+    def __init__(self, tab, connection):
+        super().__init__()
+        self.frames, self.hand_frames, self.shown, self.clock_starts = [], [], [], []
+        self._tab = tab
+        for widget in (tab.display.readout, tab.display.hand, tab.traces):
+            widget.installEventFilter(self)
+        # The packet that came soonest after its last sample tells when the controller's clock began.
+        connection.subscribe(
+            lambda block: self.clock_starts.append(time.perf_counter() - block.end_sample / RATE_HZ)
+        )
+
+    def eventFilter(self, widget, event):
+        if event.type() == QEvent.Type.Paint:
+            if widget is self._tab.display.readout:
+                sample = widget.reading.sample
+                QTimer.singleShot(0, lambda: self.shown.append((sample, time.perf_counter())))
+            else:
+                (self.frames if widget is self._tab.traces else self.hand_frames).append(time.perf_counter())
+        return False
+
+    def delays_ms(self, hop):
+        samples, times = np.array(self.shown).T
+        decided = np.arange(samples[0] + hop, samples[-1] + 1, hop)
+        taken = min(self.clock_starts) + (decided + 1) / RATE_HZ
+        return 1000 * (times[np.searchsorted(samples, decided)] - taken)
+
+
+def watch(tab, connection, seconds):
+    """Prints each figure with its target, and returns whether both were met."""
+    gestures = cycle(SIX_GESTURES)
+
+    def steer(duration):
+        for _ in range(round(duration / CUE_SECONDS)):
+            tab.steering.hold(next(gestures))
+            run_for(CUE_SECONDS)
+
+    steer(5)
+    observer, began, cpu = Observer(tab, connection), time.perf_counter(), time.process_time()
+    steer(seconds)
+    elapsed, cpu = time.perf_counter() - began, time.process_time() - cpu
+    rate, delays = (
+        len(observer.frames) / elapsed,
+        observer.delays_ms(tab.feed.live.model.program.front_end.hop),
+    )
+    median, late = np.percentile(delays, [50, 99])
+    print(
+        f"{QApplication.platformName()}, pixel ratio {tab.devicePixelRatioF():g}, {cpu / elapsed:.0%} of a core"
+    )
+    print(f"Frames a second: {rate:.1f} (target: at least {LEAST_FRAMES})")
+    print(f"The hand moved in {len(observer.hand_frames) / len(observer.frames):.0%} of them")
+    print(f"Delay of {len(delays)} decisions: median {median:.1f} ms, longest {delays.max():.1f} ms")
+    print(f"99th percentile: {late:.1f} ms (target: at most {MOST_DELAY_MS})")
+    return rate >= LEAST_FRAMES and late <= MOST_DELAY_MS
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--algorithm", choices=ALGORITHMS, default=DEFAULT_ALGORITHM)
+    parser.add_argument("--patient-view", action="store_true", help="open the full-screen patient view too")
+    arguments = parser.parse_args()
+    session = virtual_session(kinds=(SignalKind.RAW,) * 8, rate_hz=RATE_HZ, repetitions=3, seconds=2)
+    model = train(session, arguments.algorithm).model
+    application = QApplication([])
+    apply_theme("light")
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["EDATS_HOME"] = folder
+        save_session(session, path := Path(folder, "session.h5"))
+        state = AppState(Library(Path(folder, "library")))
+        state.set_patient(state.library.create(Patient("BENCHMARK")))
+        finish_jobs()
+        window = MainWindow(state)
+        window.resize(1366, 768)
+        window.show()
+        with controller_like(path) as address, Connection(address) as connection:
+            state.set_connection(connection)
+            state.set_model(model, None)
+            state.go_to(Tab.LIVE)
+            application.processEvents()
+            tab = window.tabs[Tab.LIVE]
+            tab.display.patient_view.setChecked(arguments.patient_view)
+            try:
+                met = watch(tab, connection, arguments.seconds)
+            finally:
+                window.shut_down()
+    print("Both targets were met." if met else "A target was missed.")
+    return int(not met)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QColor
+
+from edats.core.gestures import GestureTable
+from edats.gui.bars import Bar, Bars
+from edats.gui.live.traces import Traces
+from edats.gui.radar import RadarPlot
+from tests.toy_model import toy_model
+
+TABLE = GestureTable.of(("HC", "HO"))
+
+
+def radar_with(qtbot, levels):
+    qtbot.addWidget(radar := RadarPlot())
+    radar.resize(300, 320)
+    radar.set_shapes({"HC": np.outer([0.9, 1, 1.1], levels)}, TABLE, range(len(levels)))
+    return radar
+
+
+def reaches(radar, levels):
+    return np.linalg.norm(radar.outline(np.array(levels, float)) - (150, 150), axis=1)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 8, 32])
+def test_the_radar_draws_an_area_for_any_count_of_electrodes(qtbot, count):
+    radar = radar_with(qtbot, np.linspace(1, 2, count))
+    x, y = radar.outline(np.ones(count)).T
+    assert abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2 > 1000
+    pictures = [radar.grab().toImage()]
+    for change in (lambda: radar.set_levels(np.ones(count)), lambda: radar.set_highlight("HC")):
+        change()
+        pictures.append(radar.grab().toImage())
+        assert pictures[-1] not in pictures[:-1]
+
+
+def test_spokes_share_a_scale_unless_their_units_are_far_apart(qtbot):
+    alike, mixed = [1, 4, 4], [0.001, 4, 4]
+    weak, strong, _ = reaches(radar_with(qtbot, alike), alike)
+    assert weak == pytest.approx(strong / 2)
+    weak, strong, _ = reaches(radar_with(qtbot, mixed), mixed)
+    assert weak > strong / 2
+
+
+def test_levels_that_are_huge_or_no_number_stay_inside_the_radar(qtbot):
+    radar = radar_with(qtbot, [1, 1, 1])
+    radar.set_levels(np.array([np.nan, np.inf, 1e30]))
+    assert reaches(radar, radar.levels).max() <= 130.001
+    radar.set_levels(np.ones(5))
+    assert radar.levels is None
+
+
+def test_a_threshold_moves_by_mouse_and_by_key_but_only_when_allowed(qtbot):
+    qtbot.addWidget(bars := Bars("Scores"))
+    bars.set_bars([Bar(name, QColor("red"), 0.2, threshold=0.5) for name in "abc"])
+    bars.resize(404, 120)
+    moves = []
+    bars.threshold_moved.connect(lambda *move: moves.append(move))
+    for editable in (False, True):
+        bars.set_editable(editable)
+        qtbot.mouseClick(bars, Qt.MouseButton.LeftButton, pos=QPoint(302, 60))
+        qtbot.keyClick(bars, Qt.Key.Key_Down)
+        qtbot.keyClick(bars, Qt.Key.Key_Left)
+    assert moves == [(1, 0.75), (2, 0.49)]
+
+
+def test_traces_show_a_spike_of_one_sample_and_survive_no_number(qtbot):
+    qtbot.addWidget(traces := Traces())
+    traces.set_model(toy_model())
+    pictures = []
+    for value in (0, 3, np.nan):
+        samples = np.zeros((4000, 6), np.float32)
+        samples[1234, 2] = value
+        traces.set_samples(samples)
+        pictures.append(traces.grab().toImage())
+    assert pictures[0] == pictures[2] != pictures[1]
