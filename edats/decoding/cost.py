@@ -15,17 +15,23 @@ from edats.decoding.model import Model, Program
 from edats.decoding.stages.base import Stage, Tagged
 from edats.decoding.stages.branches import Branches
 from edats.decoding.stages.channel_features import ChannelFeatures
+from edats.decoding.stages.clouds import Clouds
 from edats.decoding.stages.elementwise import Activation, Function, Log, Scale
+from edats.decoding.stages.evidence import Evidence
 from edats.decoding.stages.latch import Latch
 from edats.decoding.stages.maps import Kernel, KernelKind, Linear, Products, Select, WeakestDuel
+from edats.decoding.stages.raw_features import Hjorth, LogCovariance
 from edats.dsp.features import Feature
+
+_BLOCK = 64  # samples, as in ed_raw_features.c
 
 # Instructions for one of each.
 _STAGE = 400  # finding a stage and its fields
 _CALL = 40  # setting up a sum
-_COPY = 4
-_MULTIPLY_ADD = 6
+_COPY = 3
+_MULTIPLY_ADD = 5
 _SECTION = 24
+_ROTATION, _ROTATION_ROW = 70, 30  # Jacobi's, and more for each row of the matrix
 _EXP = 110
 _LOG = 110
 _FUNCTIONS = {
@@ -112,7 +118,7 @@ def _decision_instructions(program: Program) -> int:
     """All but the stages: sliding the windows, effort, the guard, the vote and the speeds."""
     front_end = program.front_end
     sliding = _COPY * sum(_history_lengths(program))
-    effort = _CALL + _FEATURES[Feature.ROOT_MEAN_SQUARE] * front_end.effort_length
+    effort = _CALL + _MULTIPLY_ADD * front_end.effort_length
     per_class = 100 + 60 * program.continuous
     commands = per_class * len(program.classes) + 60 * len(program.table.movements)
     return 600 + len(front_end.electrodes) * (sliding + effort + 60) + commands
@@ -179,8 +185,26 @@ def _kernel(stage: Kernel, inputs: int) -> Need:
     return Need(len(stage.centres) * (_MULTIPLY_ADD * inputs + _CALL + 4 * stage.degree))
 
 
+def _log_covariance(stage: LogCovariance, inputs: int) -> Need:
+    n = len(stage.channels)
+    values, sweeps = n * (n + 1) // 2, 5 + n // 4
+    products = values * (_MULTIPLY_ADD * stage.length + _CALL * math.ceil(stage.length / _BLOCK))
+    rotations = sweeps * (values - n) * (_ROTATION + _ROTATION_ROW * n)
+    logarithm = _STAGE + rotations + n * _LOG + values * (_CALL + 10 * n)
+    return Need(6 * stage.order * n * stage.length + products + logarithm, scratch=n * (n + _BLOCK))
+
+
+def _clouds(stage: Clouds, inputs: int) -> Need:
+    each_cloud = _STAGE + inputs * (_CALL + _MULTIPLY_ADD * inputs // 2)
+    each_centre = _CALL + 8 * inputs + _LOG + _EXP
+    clouds = sum(each_cloud + each_centre * len(cloud.centres) for cloud in stage.clouds)
+    return Need(clouds + _FUNCTIONS[Function.SOFTMAX] * stage.classes, scratch=stage.classes + inputs)
+
+
 _NEEDS: dict[type[Tagged], Callable[[Any, int], Need]] = {
     ChannelFeatures: _channel_features,
+    Hjorth: lambda stage, inputs: Need(len(stage.channels) * (14 * stage.length + 3 * (_LOG + 2 * _CALL))),
+    LogCovariance: _log_covariance,
     Scale: lambda stage, inputs: Need(12 * inputs),
     Log: lambda stage, inputs: Need((_LOG + 20) * inputs),
     Activation: lambda stage, inputs: Need(_FUNCTIONS[stage.function] * inputs),
@@ -190,5 +214,7 @@ _NEEDS: dict[type[Tagged], Callable[[Any, int], Need]] = {
     Kernel: _kernel,
     WeakestDuel: lambda stage, inputs: Need(30 * inputs + 20 * stage.classes),
     Branches: _branches,
+    Clouds: _clouds,
+    Evidence: lambda stage, inputs: Need((_LOG + _EXP + 150) * inputs // 2, state=inputs + 1),
     Latch: lambda stage, inputs: Need(35 * inputs, state=5),
 }

@@ -12,9 +12,12 @@ from edats.decoding.front_end import Filter
 from edats.decoding.stages.base import chain_width
 from edats.decoding.stages.branches import Branches
 from edats.decoding.stages.channel_features import ChannelFeatures
+from edats.decoding.stages.clouds import Cloud, Clouds
 from edats.decoding.stages.elementwise import Activation, Function, Log, Scale
+from edats.decoding.stages.evidence import Evidence
 from edats.decoding.stages.latch import Latch
 from edats.decoding.stages.maps import Kernel, KernelKind, Linear, Products, Select, WeakestDuel
+from edats.decoding.stages.raw_features import Hjorth, LogCovariance
 from edats.dsp.features import Feature
 from edats.dsp.filters import high_pass, low_pass, notch, smoothing
 from tests.support import SIX_GESTURES, toy_signal
@@ -34,10 +37,19 @@ def _features(length, *features, noise=0.05):
     return ChannelFeatures(length, features, np.full(CHANNELS, noise))
 
 
+def _cloud(owner, centres):
+    whitening = 0.1 * _normal(WIDTH * (WIDTH + 1) // 2)
+    return Cloud(owner, whitening, _normal(centres, WIDTH), _normal(centres))
+
+
 SAMPLE_STAGE = _features(1, Feature.MEAN)
 WINDOW_STAGES = {
     **{feature.name: (_features(150, feature),) for feature in Feature},
     "shortest windows": (_features(1, *list(Feature)[:6]), _features(3, *Feature)),
+    "hjorth": (Hjorth(150, [5, 0, 2], 1, np.full(3, 1e-5)), Hjorth(9, [1], 4, [1e-3])),
+    "covariance": (LogCovariance(150, range(CHANNELS), 1, 0, np.linspace(1, 3, CHANNELS), 1e-4),),
+    "covariances of differences": tuple(LogCovariance(70, [4, 1, 3], 3, n, [1, 2, 3], 1e-4) for n in (1, 2)),
+    "covariance of one": (LogCovariance(3, [2], 1, 2, [1.0], 1e-2),),
     "uneven fifths": tuple(_features(n, *list(Feature)[10:12]) for n in (4, 5, 6, 9, 11)),
 }
 VECTOR_STAGES = {
@@ -50,6 +62,8 @@ VECTOR_STAGES = {
     "gaussian": Kernel(KernelKind.GAUSSIAN, _normal(12, WIDTH), 0.02),
     "polynomial": Kernel(KernelKind.POLYNOMIAL, _normal(12, WIDTH), 0.1, 1.0, 3),
     "duels": WeakestDuel(7),
+    "clouds": Clouds(4, 5.0, (_cloud(2, 1), _cloud(0, 9), _cloud(2, 3), _cloud(3, 2))),
+    "evidence": Branches(((Select(range(WIDTH - 1)), Evidence(0.02, 12.0, 0.6, 0.3, 0.4, 0.3)),)),
     "latch": Latch(2),
     "branches": Branches(
         (

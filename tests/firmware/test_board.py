@@ -18,7 +18,7 @@ from edats.devices.controller.samples import SampleCodec
 from edats.devices.controller.status import Mode, MotorsOff
 from edats.workflows.upload import upload_model
 from tests.devices.controller.bench import model_for
-from tests.devices.controller.conformance import begin_request, holds, install, refusal, signal, start
+from tests.devices.controller.steps import begin_request, holds, install, refusal, signal, start
 from tests.firmware.host_board import NEVER, host_link
 from tests.firmware.unchecked import begin_and_verify, force_onto
 

@@ -13,7 +13,7 @@ from edats.devices.controller.identity import SampleFormat
 from edats.devices.controller.messages import REPLY, Refused, Request, Result
 from edats.devices.controller.status import Mode
 from edats.workflows.upload import restore_previous
-from tests.devices.controller.conformance import install, signal, start
+from tests.devices.controller.steps import install, signal, start
 from tests.firmware.builds import sanitized_program
 from tests.firmware.host_board import host_link, record_requests
 from tests.firmware.replay import run_sanitized

@@ -14,6 +14,8 @@ from edats.decoding.model import Model
 from edats.decoding.stages import STAGE_TYPES
 from edats.decoding.stages.channel_features import ChannelFeatures
 from edats.decoding.stages.elementwise import Activation, Function, Scale
+from edats.decoding.stages.maps import Select
+from edats.decoding.stages.raw_features import RIDGE, LogCovariance
 from edats.dsp.features import Feature
 from edats.dsp.filters import high_pass, notch
 from tests.firmware.programs import (
@@ -86,10 +88,23 @@ def test_no_stage_turns_what_is_not_a_number_into_a_movement(name):
     huge, nothing = (Scale(np.zeros(WIDTH), np.full(WIDTH, gain)) for gain in (3e38, 0))
     chain = (spread_over(WIDTH), huge, huge, nothing, VECTOR_STAGES[name])  # infinity times 0
     program = showing(toy_program().front_end.features, chain)
-    eager = replace(program.control, thresholds=program.control.thresholds - 1e30)
+    eager = replace(program.control, thresholds=program.control.thresholds + 1e-30)
     program = replace(program, classes=(1,) * len(program.classes), control=eager)
     made = replay(program, gesture_stream()).decisions
     assert len(made) and not (made.code.any() or made.answer.any() or made.speeds.any() or made.scores.any())
+
+
+@pytest.mark.parametrize("count", [2, 3, 7, 11, 15, 16])
+@pytest.mark.parametrize("likeness", [0.0, 1.0, 1000.0])
+def test_the_matrix_logarithm_settles_whatever_the_electrodes_share(count, likeness):
+    rng = np.random.default_rng(count)
+    own = rng.standard_normal((4000, CHANNELS)) * np.exp(rng.standard_normal((200, CHANNELS))).repeat(20, 0)
+    samples = own + likeness * rng.standard_normal((4000, 1))
+    stage = LogCovariance(20, np.arange(count) % CHANNELS, 1, 0, rng.uniform(0.3, 3, count), 1e-6)
+    program = showing((stage,), (Select(range(stage.width(CHANNELS))[-128:]),), cleaning=None, hop=7)
+    ours, theirs = replay(program, samples).decisions, decode(program, samples)
+    # Eigenvalues can be `count / RIDGE` times apart, and rounding is magnified by as much.
+    assert np.abs(ours.scores - theirs.scores).max() < 4 * np.finfo(np.float32).eps * count / RIDGE
 
 
 def test_a_cosine_of_many_turns_is_still_right():

@@ -19,22 +19,10 @@ void ed_scale(ed_stage *stage)
 
 void ed_log(ed_stage *stage)
 {
-    const float *floors = ed_read_floats(stage->fields, stage->inputs);
+    const float *floors = ed_read_positive_floats(stage->fields, stage->inputs);
     float *output = ed_stage_output(stage, stage->inputs);
-    for (uint32_t i = 0; floors && i < stage->inputs; i++)
-        if (output)
-            output[i] = logf(ed_at_least(stage->input[i], 0.0f) + floors[i]);
-        else
-            ed_require(stage->fields, floors[i] > 0.0f);
-}
-
-static void softmax(float *output, const float *x, uint32_t count)
-{
-    float largest = x[ed_find_largest(x, count)], sum = 0.0f;
-    for (uint32_t i = 0; i < count; i++)
-        sum += output[i] = expf(x[i] - largest);
-    for (uint32_t i = 0; i < count; i++)
-        output[i] /= sum;
+    for (uint32_t i = 0; output && i < stage->inputs; i++)
+        output[i] = logf(ed_at_least(stage->input[i], 0.0f) + floors[i]);
 }
 
 static void winner(float *output, const float *x, uint32_t count)
@@ -75,7 +63,7 @@ void ed_activation(ed_stage *stage)
     if (!output)
         return;
     if (function == SOFTMAX)
-        softmax(output, stage->input, stage->inputs);
+        ed_softmax(output, stage->input, stage->inputs);
     else if (function == WINNER)
         winner(output, stage->input, stage->inputs);
     else

@@ -97,7 +97,7 @@ float ed_front_end_effort(ed_front_end_stream *stream, const ed_front_end *front
     float sum = 0.0f;
     for (uint32_t e = 0; e < front_end->electrode_count; e++) {
         const float *window = stream->cleaned.samples + ((e + 1) * stream->cleaned.length - length);
-        float mean_square = ed_squares_about(window, length, 0.0f) / (float)length;
+        float mean_square = ed_dot(window, window, length) / (float)length;
         stream->levels[e] = sqrtf(mean_square);
         sum += mean_square * front_end->effort_weights[e];
     }

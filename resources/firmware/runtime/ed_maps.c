@@ -41,14 +41,6 @@ void ed_products(ed_stage *stage)
     }
 }
 
-static float squared_distance(const float *a, const float *b, uint32_t count)
-{
-    float sum = 0.0f;
-    for (uint32_t i = 0; i < count; i++)
-        sum += (a[i] - b[i]) * (a[i] - b[i]);
-    return sum;
-}
-
 static float power(float base, uint32_t degree)
 {
     float result = base;
@@ -68,7 +60,7 @@ void ed_kernel(ed_stage *stage)
     float *output = ed_stage_output(stage, count);
     for (uint32_t i = 0; output && i < count; i++, centre += stage->inputs)
         if (kind == GAUSSIAN)
-            output[i] = expf(-gamma * squared_distance(centre, stage->input, stage->inputs));
+            output[i] = expf(-gamma * ed_squared_distance(centre, stage->input, stage->inputs));
         else
             output[i] = power(gamma * ed_dot(centre, stage->input, stage->inputs) + offset, degree);
 }

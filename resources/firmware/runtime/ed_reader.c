@@ -78,6 +78,15 @@ const float *ed_read_floats(ed_reader *reader, uint32_t count)
     return as_floats(reader, &found);
 }
 
+const float *ed_read_positive_floats(ed_reader *reader, uint32_t count)
+{
+    const float *values = ed_read_floats(reader, count);
+    if (values && !reader->trusted)
+        for (uint32_t i = 0; i < count; i++)
+            ed_require(reader, values[i] > 0.0f);
+    return values;
+}
+
 const int32_t *ed_read_ints(ed_reader *reader, uint32_t count, int32_t least, int32_t most)
 {
     array found = read_array(reader);

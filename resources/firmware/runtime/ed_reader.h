@@ -39,6 +39,7 @@ const char *ed_read_text(ed_reader *reader, uint32_t *size);
 
 /* Vectors of exactly `count` values. Floats are finite, and ints from `least` to `most`. */
 const float *ed_read_floats(ed_reader *reader, uint32_t count);
+const float *ed_read_positive_floats(ed_reader *reader, uint32_t count);
 const int32_t *ed_read_ints(ed_reader *reader, uint32_t count, int32_t least, int32_t most);
 /* A vector of one or more positions below `limit`. */
 const int32_t *ed_read_indices(ed_reader *reader, uint32_t *count, uint32_t limit);

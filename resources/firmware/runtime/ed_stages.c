@@ -10,6 +10,8 @@ static ed_stage_function branches;
 /* By tag. A new stage is a function and a line here. */
 static ed_stage_function *const STAGES[] = {
     [1] = ed_channel_features,
+    [8] = ed_hjorth,
+    [9] = ed_log_covariance,
     [16] = ed_scale,
     [17] = ed_log,
     [18] = ed_activation,
@@ -19,6 +21,8 @@ static ed_stage_function *const STAGES[] = {
     [22] = ed_kernel,
     [23] = ed_weakest_duel,
     [24] = branches,
+    [32] = ed_clouds,
+    [33] = ed_evidence,
     [40] = ed_latch,
 };
 #define LAST_TAG (sizeof STAGES / sizeof *STAGES - 1)

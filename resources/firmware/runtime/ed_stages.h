@@ -45,9 +45,9 @@ uint32_t ed_run_window_stages(ed_pass *pass, ed_reader *stages, const ed_history
 uint32_t ed_run_chain(ed_pass *pass, ed_reader *stages, uint32_t inputs);
 
 typedef void ed_stage_function(ed_stage *stage);
-ed_stage_function ed_channel_features;
+ed_stage_function ed_channel_features, ed_hjorth, ed_log_covariance;
 ed_stage_function ed_scale, ed_log, ed_activation;
 ed_stage_function ed_linear, ed_select, ed_products, ed_kernel, ed_weakest_duel;
-ed_stage_function ed_latch;
+ed_stage_function ed_clouds, ed_evidence, ed_latch;
 
 #endif

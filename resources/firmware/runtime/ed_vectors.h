@@ -12,9 +12,11 @@ float ed_sum(ed_terms *terms, const float *x, uint32_t count, float parameter);
 float ed_dot(const float *a, const float *b, uint32_t count);
 float ed_mean(const float *x, uint32_t count);
 float ed_squares_about(const float *x, uint32_t count, float centre);
+float ed_squared_distance(const float *a, const float *b, uint32_t count);
 
 /* The first NaN, or else the first of the largest. */
 uint32_t ed_find_largest(const float *x, uint32_t count);
+void ed_softmax(float *output, const float *x, uint32_t count);
 bool ed_all_finite(const float *x, uint32_t count);
 
 /* The two may overlap if `to` comes first. Small C libraries move memory a byte at a time. */
