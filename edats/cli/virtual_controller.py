@@ -1,6 +1,7 @@
 """edats virtual-controller"""
 
 import argparse
+import importlib
 import signal
 from contextlib import suppress
 from pathlib import Path
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     device = controller_like(load_session(args.like)) if args.like else worn_controller(virtual_identity())
+    importlib.import_module("scipy.signal")  # Now, or a host would wait for it in the middle of an upload.
     with ControllerServer(device, args.listen) as server, suppress(KeyboardInterrupt):
         signal.signal(signal.SIGTERM, lambda *_: server.stop())
         print(server.address, flush=True)

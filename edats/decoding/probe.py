@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from edats.core.arrays import Bools, Floats
 from edats.core.channels import SignalKind, samples_in
-from edats.core.gestures import REST
+from edats.core.gestures import REST, movement_names
 from edats.core.session import Session
 from edats.decoding.decoder import Decisions, decode
 from edats.decoding.model import Program
@@ -85,15 +85,21 @@ class LoopRunner:
             yield decode(program, samples * (1 - sign * _GAIN_NUDGE * uneven))
 
 
-def find_probe(program: Program, session: Session) -> dict[str, Floats]:
-    """For each gesture and REST, a piece of its takes that reaches it. One that none reaches is left out."""
+def find_probe(program: Program, session: Session, previous: Session | None = None) -> dict[str, Floats]:
+    """For each gesture and REST, a piece of its takes that reaches it. One that none reaches is left out.
+
+    After a refresh, `previous` is searched for what the new takes do not reach.
+    """
     runner, probe = LoopRunner(program), {}
     known = {movement.name for movement in program.table.movements}
-    for gesture in (REST, *session.gestures):
-        if all(movement.name in known for movement in session.table.movements_of(gesture)):
-            piece = _find_piece(runner, _candidates(program, session, gesture), program.table.code(gesture))
-            if piece is not None:
-                probe[gesture] = piece
+    for source in filter(None, (session, previous)):
+        for gesture in (REST, *source.gestures):
+            if gesture not in probe and known.issuperset(movement_names(gesture)):
+                piece = _find_piece(
+                    runner, _candidates(program, source, gesture), program.table.code(gesture)
+                )
+                if piece is not None:
+                    probe[gesture] = piece
     return probe
 
 

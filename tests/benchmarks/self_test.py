@@ -28,13 +28,13 @@ def measure(algorithm, paths):
     counts, slowest = Counter(), 0.0
     for path in paths:
         case = dict(np.load(path))
-        session = real_session(case)
+        session, previous = real_session(case), real_session(case, "previous")
         try:
-            program = default_program(algorithm, session, real_session(case, "previous"))
+            program = default_program(algorithm, session, previous)
         except TrainingError:
             continue
         started = time.process_time()
-        model = Model(program, Card(probe=find_probe(program, session)))
+        model = Model(program, Card(probe=find_probe(program, session, previous)))
         slowest, clock = max(slowest, time.process_time() - started), Clock()
         device = HostFirmware(
             len(session.channels), session.channels[0].kind, rate_hz=session.rate_hz, clock=clock

@@ -43,6 +43,14 @@ def test_a_gesture_that_is_known_only_in_a_small_part_of_its_takes_is_found_ther
     assert "HC" in find_probe(program, replace(session, takes=(brief,)))
 
 
+def test_the_previous_session_gives_only_what_the_new_one_lacks():
+    previous, today = toy_session(("HC", "HO")), toy_session(("HC",), seed=1)
+    program = toy_model(previous).program
+    probe = find_probe(program, today, previous)
+    assert list(probe) == [REST, "HC", "HO"]
+    np.testing.assert_array_equal(probe["HC"], find_probe(program, today)["HC"])
+
+
 def test_takes_too_short_to_cut_give_nothing():
     session = toy_session(("HC",))
     short = replace(session, takes=tuple(replace(take, samples=take.samples[:20]) for take in session.takes))
