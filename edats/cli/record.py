@@ -11,8 +11,9 @@ from edats.cli.output import warn
 from edats.core.errors import DeviceError, InputError, StorageError
 from edats.core.session import Session
 from edats.learning.coach import check_session
+from edats.storage.names import folded
 from edats.storage.protocols import load_protocol
-from edats.storage.sessions import read_summary
+from edats.storage.sessions import load_session
 from edats.workflows.calibration import Calibration, Phase, Status, Trouble
 from edats.workflows.calibration_plan import fitted_protocol
 from edats.workflows.calibration_start import resume_calibration, start_calibration
@@ -75,18 +76,22 @@ def run(args: argparse.Namespace) -> None:
     session = calibration.file.saved
     assert session
     _summarise(session, args.output)
-    if record:
+    # A session that was resumed inside the record is filed already.
+    if record and record.folder.resolve() not in args.output.resolve().parents:
         print(f"Filed as {record.add_session(session)}")
 
 
 def _check_unchanged(args: argparse.Namespace, protocol_name: str) -> None:
     """The first command may be repeated with --resume, but a change would be dropped in silence."""
-    stored = read_summary(args.output)
-    if (args.protocol and protocol_name != stored.protocol) or args.rate not in (None, stored.rate_hz):
+    stored = load_session(args.output)
+    name = stored.protocol.name if stored.protocol else "none"
+    if (args.protocol and protocol_name != name) or args.rate not in (None, stored.rate_hz):
         raise InputError(
-            f"{args.output} keeps its own protocol ({stored.protocol or 'none'}) and rate "
-            f"({stored.rate_hz:g} Hz). Leave out --protocol and --rate, or record a new session."
+            f"{args.output} keeps its own protocol ({name}) and rate ({stored.rate_hz:g} Hz). "
+            "Leave out --protocol and --rate, or record a new session."
         )
+    if args.patient and stored.patient_id and folded(args.patient) != folded(stored.patient_id):
+        raise InputError(f"{args.output} belongs to patient {stored.patient_id}. Check the file and the ID.")
 
 
 def _follow(calibration: Calibration) -> None:

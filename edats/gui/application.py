@@ -29,6 +29,7 @@ _SIGNAL_POLL_MS = 250
 
 def run_application(demo: bool, library: Path | None) -> int:
     application = start_qt()
+    _quit_on_signals(application)
     with ExitStack() as stack:
         stack.enter_context(catching_errors())
         if demo:
@@ -40,7 +41,6 @@ def run_application(demo: bool, library: Path | None) -> int:
             window = clinic_window(library or default_library())
         stack.callback(window.shut_down)
         window.show()
-        _quit_on_signals(application)
         return application.exec()
 
 
@@ -87,9 +87,10 @@ def _explain_failure(kind: QtMsgType, context: QMessageLogContext, message: str)
 
 
 def _quit_on_signals(application: QApplication) -> None:
+    """By a timer: Python handles a signal only while it runs, and an idle window runs no Python."""
+    received: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: application.exit())
-    # Python handles a signal only while it runs, and an idle window runs no Python.
+        signal.signal(number, lambda number, _: received.append(number))
     timer = QTimer(application, interval=_SIGNAL_POLL_MS)
-    timer.timeout.connect(lambda: None)
+    timer.timeout.connect(lambda: received and application.exit())
     timer.start()

@@ -31,7 +31,8 @@ class Header(QFrame):
         for words in (self.patient_name, self._patient_detail):
             words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         patient = boxed(column(STRETCH, self.patient_name, self._patient_detail, STRETCH, spacing=1))
-        patient.setFixedWidth(PANEL_WIDTH - PAGE_MARGIN)
+        patient.setMinimumWidth(PANEL_WIDTH // 2)
+        patient.setMaximumWidth(PANEL_WIDTH - PAGE_MARGIN)
         self.tab_bar = QTabBar()
         self.tab_bar.setProperty("role", "main")
         self.tab_bar.setExpanding(False)
@@ -44,7 +45,9 @@ class Header(QFrame):
         self.options = QPushButton("Options")
         self.options.setProperty("role", "menu")
         self.options.setMenu(self._menu())
-        layout = row(patient, self.tab_bar, STRETCH, self.simulated_mark, self.stop_button, self.options)
+        layout = row(
+            (patient, 1000), self.tab_bar, STRETCH, self.simulated_mark, self.stop_button, self.options
+        )
         layout.setContentsMargins(PAGE_MARGIN, 0, PAGE_MARGIN, 0)
         self.setLayout(layout)
         for signal in (

@@ -15,7 +15,7 @@ from edats.workflows.connection import Connection, State
 from edats.workflows.connection_delivery import Break, BreakKind
 
 VERDICT_SECONDS = 1.0
-_METER_DECADES = 2.5
+_METER_DECADES = 3
 _STEP_SECONDS = 2.0  # a second to follow the cue, and a second to judge
 _WORST_FIRST = list(Condition)
 

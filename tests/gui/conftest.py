@@ -3,13 +3,13 @@
 import pytest
 
 from edats.core.patient import Patient
-from edats.devices.controller.virtual_link import forget_virtual_models
 from edats.gui.jobs import finish_jobs
 from edats.gui.state import AppState
 from edats.gui.theme import apply_theme
 from edats.gui.widgets import dialogs
 from edats.gui.window import MainWindow
 from edats.storage.library import Library
+from tests.gui.driving import delete_what_is_due
 
 
 @pytest.fixture(autouse=True)
@@ -19,7 +19,7 @@ def shown_errors(qapp, monkeypatch):
     apply_theme("light")
     yield messages
     finish_jobs()
-    forget_virtual_models()
+    delete_what_is_due()
 
 
 @pytest.fixture
@@ -33,10 +33,20 @@ def state(tmp_path):
 
 
 @pytest.fixture
-def window(qtbot, state):
-    window = MainWindow(state)
-    qtbot.addWidget(window, before_close_func=MainWindow.shut_down)
-    window.resize(1366, 768)
-    window.show()
-    window.activateWindow()
-    return window
+def show_window(qtbot):
+    kept = []  # qtbot holds widgets weakly, and would not shut down one that the test has dropped.
+
+    def show(window):
+        kept.append(window)
+        qtbot.addWidget(window, before_close_func=MainWindow.shut_down)
+        window.resize(1366, 768)
+        window.show()
+        window.activateWindow()
+        return window
+
+    return show
+
+
+@pytest.fixture
+def window(show_window, state):
+    return show_window(MainWindow(state))

@@ -41,7 +41,8 @@ class Readout(QWidget):
             ("Battery", self.battery),
             ("Motors", self.motors),
         )
-        self._facts.setVerticalSpacing(4)
+        self._facts.setVerticalSpacing(5)
+        self._facts.setContentsMargins(0, 0, 0, 10)
         self.setLayout(
             column(
                 self._facts, self.trouble, label("Electrodes", "heading"), self._no_samples, (self.meters, 1)
@@ -80,7 +81,7 @@ class Readout(QWidget):
         set_role(self.state, _ROLES.get(snapshot.state, "good"))
         if not self.rate.view().isVisible():
             self.rate.setCurrentIndex(self.rate.findData(connection.rate_hz))
-        self.measured.setText(f"{snapshot.measured_rate_hz:,.0f} Hz" if snapshot.measured_rate_hz else "–")
+        self.measured.setText(f"{snapshot.measured_rate_hz:.0f} Hz" if snapshot.measured_rate_hz else "–")
         self.lost.setText(f"{snapshot.lost_samples:,} samples" if snapshot.lost_samples else "None")
         set_role(self.lost, "warn" if snapshot.lost_samples else "")
         percent = snapshot.battery_percent

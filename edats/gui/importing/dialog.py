@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, QTimer
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from edats.core.arrays import Floats
@@ -24,6 +24,7 @@ from edats.workflows.importing import Choices, Importer, Preview, Question
 
 _CUTS = {None: "Automatic", True: "Cut at each contraction", False: "Each file is one take"}
 _HAVE_THEIR_OWN_FIELD = ("rate_hz", "channels", "kinds", "names", "skipped", "cut")
+_TYPING_MS = 700
 _RESHAPING = ("label_column", "variable", "decimal", "encoding")  # These change which columns there are.
 
 
@@ -66,6 +67,9 @@ class ImportDialog(FormDialog):
         self.set_content(self.about, self.questions, (self._content, 1))
         self.resize(QSize(1080, 700).boundedTo(self.screen().availableSize() * 0.95))
         self.submit_button.setDefault(False)  # Enter ends an entry here.
+        self._typing = QTimer(self, interval=_TYPING_MS, singleShot=True)
+        self._typing.timeout.connect(self._take_rate)
+        self.rate.textEdited.connect(lambda: self._typing.start())
         self.rate.editingFinished.connect(self._take_rate)
         self.cut.activated.connect(lambda: self._choose(cut=self.cut.value))
         self.channels.changed.connect(
@@ -78,11 +82,15 @@ class ImportDialog(FormDialog):
         self._choose()
 
     def submit(self) -> None:
-        preview, record = self.preview, self._record
-        assert preview
+        # A click on Import need not end the entry in hand, and what is on screen is what counts.
+        self._take_rate()
+        self.names.take_entries()
+        if self.problem.text:
+            return
+        record, importer, choices = self._record, self._importer, self.choices
 
         def file(_: Progress) -> tuple[Session, Path]:
-            session = preview.session()
+            session = importer.preview(choices).session()
             make = session.electrode_make or record.patient.electrode_make
             session = replace(session, patient_id=record.patient.id, electrode_make=make)
             return session, record.add_session(session)
@@ -108,15 +116,13 @@ class ImportDialog(FormDialog):
         self._choose(skipped=self.takes.skipped_in(self._shown))
 
     def _take_rate(self) -> None:
-        if self.rate.isModified():
-            self.rate.setModified(False)
-            if self.rate.text().strip():
-                self._answer("rate_hz", self.rate.text())
-            else:
-                self._choose(rate_hz=None)
+        self._typing.stop()
+        if (text := self.rate.text().strip()) and (text != _rate_text(self._shown) or not self.preview):
+            self._answer("rate_hz", text)
 
     def _answer(self, option: str, text: str) -> None:
-        self.submit_button.setEnabled(False)  # What is on screen is not what would be imported.
+        self.preview = None  # What is on screen is not what would be imported.
+        self.submit_button.setEnabled(False)
         with self.showing_problems():
             answered = self.choices.answering(option, text)
             if option in _RESHAPING and answered != self.choices:
@@ -163,8 +169,8 @@ class ImportDialog(FormDialog):
             counted(kept, "take"),
         )
         self.about.setText("  ·  ".join(facts if preview.format else facts[:1]))
-        if not self.rate.isModified():
-            self.rate.setText(f"{preview.rate_hz:g}" if preview.rate_hz else "")
+        if choices.rate_hz is None and not self.rate.isModified():
+            self.rate.setText(_rate_text(preview))
         self.notes.setText("\n".join(preview.notes))
         self.timeline.show_preview(preview, activity)
         for part in (self.channels, self.names, self.takes):
@@ -187,6 +193,10 @@ class ImportDialog(FormDialog):
         box.textActivated.connect(partial(self._answer, question.option))
         self._fields.addWidget(label(name))
         self._fields.addWidget(box)
+
+
+def _rate_text(preview: Preview) -> str:
+    return f"{preview.rate_hz:g}" if preview.rate_hz else ""
 
 
 def _likely(question: Question) -> str:

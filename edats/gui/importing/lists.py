@@ -94,6 +94,10 @@ class NameList(_FieldTable):
                 self._shown[name] = text
                 self.boxes[name].setEditText(text)
 
+    def take_entries(self) -> None:
+        for name in self.boxes:
+            self._rename(name)
+
     def _box(self, row: int, name: str) -> QComboBox:
         box = ignoring_wheel(QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert))
         box.addItems(list(_GESTURES.values()))

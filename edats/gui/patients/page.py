@@ -30,8 +30,9 @@ class PatientPage(QWidget):
         self._readings = 0
         self.title, self.facts = label(role="title"), label(role="muted", wrap=True)
         self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.saver, self.damage, notes_problem = FileSaver(self), Banner(), Banner()
+        self.damage, notes_problem = Banner(), Banner()
         self.trend, self.notes = TrendPlot(), NotesEdit(notes_problem)
+        self.saver = FileSaver(self, flush=self.notes.save)
         self.shelves = Shelves(state, self.saver)
         self.edit_button = button("Edit…", self.edit)
         self.more_button = menu_button(
@@ -69,7 +70,6 @@ class PatientPage(QWidget):
     def export_archive(self) -> None:
         record = self._record
         assert record
-        self.notes.save()
         self.saver.save(
             "the patient's archive",
             f"{record.patient.id}.zip",

@@ -14,12 +14,13 @@ from edats.gui.widgets.panels import Banner
 class FileSaver:
     """Asks where, writes off the GUI thread, and says how it went. The owner places both widgets."""
 
-    def __init__(self, owner: QWidget) -> None:
-        self._owner = owner
+    def __init__(self, owner: QWidget, flush: Callable[[], None]) -> None:
+        self._owner, self._flush = owner, flush
         self.job_bar, self.outcome = JobBar(), Banner()
 
     def save(self, what: str, name: str, name_filter: str, write: Callable[[Path, Progress], object]) -> None:
         if path := dialogs.ask_save_path(self._owner, f"Save {what}", name, name_filter):
+            self._flush()
             self.outcome.hide()
             self.job_bar.run(
                 lambda progress: write(path, progress),

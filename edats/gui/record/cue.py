@@ -11,7 +11,7 @@ from edats.core.protocol import Protocol
 from edats.gui.hand.view import HandView
 from edats.gui.patient_view import Caption, PatientViewButton
 from edats.gui.theme import colours, gesture_colour
-from edats.gui.widgets.layout import column, row
+from edats.gui.widgets.layout import STRETCH, column, row
 from edats.workflows.calibration import Phase, Status
 
 _RING_SIZE = 112
@@ -22,7 +22,7 @@ class Countdown(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.text, self._share, self._colour = "", 0.0, QColor()
-        self.setFixedWidth(_RING_SIZE)
+        self.setFixedSize(_RING_SIZE, _RING_SIZE)
 
     def set_left(self, text: str, share: float, colour: QColor) -> None:
         self.text, self._share, self._colour = text, share, colour
@@ -53,8 +53,9 @@ class CueView(QFrame):
         self.patient_view = PatientViewButton(self.hand)  # for the owner to place
         self.caption.setMinimumHeight(72)
         self._frame: QColor | None = None
-        words = row((self.caption, 1), self.countdown, spacing=16)
-        self.setLayout(column((self.hand, 7), (words, 3), margin=20))
+        stage = row((self.hand, 1), column(self.countdown, STRETCH), spacing=0)
+        stage.insertSpacing(0, _RING_SIZE)  # keeps the hand over the middle of its name
+        self.setLayout(column((stage, 3), (self.caption, 1), spacing=0, margin=20))
 
     def show_status(self, status: Status, protocol: Protocol) -> None:
         gesture = status.queue[0].gesture if status.queue else REST

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, QTimer
+from PySide6.QtCore import QSignalBlocker, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QLabel
 
@@ -37,6 +37,8 @@ class ElectrodeRow:
 
 
 class ElectrodeCheck(Card):
+    judged = Signal()
+
     def __init__(self, state: AppState) -> None:
         super().__init__("Electrode check")
         self._state = state
@@ -65,6 +67,7 @@ class ElectrodeCheck(Card):
         self.body.addLayout(row((self.diagram, 1), (listing, 2), spacing=24), 1)
         self._watch = ElectrodeWatch(self, resting=True)
         self._watch.changed.connect(self._show_verdicts)
+        self._watch.changed.connect(self.judged)
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._follow_test)
         state.connection_changed.connect(self._start_afresh)

@@ -42,9 +42,7 @@ class GestureList(QWidget):
             column(
                 row((label("Gestures", "heading"), 1), self.picture_button),
                 (self.list, 1),
-                label(
-                    "Add your own, or a combination such as Hand close + Wrist flexion:", "small", wrap=True
-                ),
+                label("Add your own, or combine: Hand close + Wrist flexion", "small", wrap=True),
                 row((self.new_name, 1), self.new_joint, self.add_button),
             )
         )

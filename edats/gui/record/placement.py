@@ -142,11 +142,8 @@ class PlacementDiagram(QWidget):
         band.addRect(QRectF(self._sided(92, 40), self._sided(108, 130)).normalized())
         painter.fillPath(band.intersected(arm), faded(theme.accent, 0.75))
         painter.drawEllipse(centre, _SECTION_RADIUS, _SECTION_RADIUS)
-        painter.setBrush(QColor(theme.surface))
-        for bone in (self._sided(136, 262), self._sided(172, 266)):  # radius and ulna
-            painter.drawEllipse(bone, 8, 8)
         _write(painter, QPointF(150, 130), "The ring sits 5 cm below the elbow.", theme.text)
-        _write(painter, QPointF(150, 147), "Below: seen from the elbow, palm down.", theme.muted)
+        _write(painter, QPointF(150, 147), "Its cross-section, from the elbow, palm down:", theme.muted)
         _write(painter, centre + QPointF(0, -90), "Back of the forearm", theme.muted)
         _write(painter, centre + QPointF(0, 92), "Palm side", theme.muted)
         _write(painter, self._sided(38, centre.y()), "Thumb\nside", theme.muted)

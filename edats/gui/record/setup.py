@@ -20,6 +20,7 @@ from edats.gui.widgets.layout import STRETCH, column, row
 from edats.gui.widgets.panels import Banner, Card
 from edats.gui.widgets.text import button, counted, label, set_role, set_tip
 from edats.storage.protocols import list_protocols, load_protocol
+from edats.storage.sessions import SessionSummary
 from edats.workflows.calibration_plan import REFRESH, fitted_protocol, pending_takes
 from edats.workflows.connection import State
 from edats.workflows.electrode_check import has_signal
@@ -34,6 +35,7 @@ class SetupPage(QWidget):
         self._state, self._recorder = state, recorder
         self.protocol: Protocol | None = None  # as it is stored, whatever the patient's joints
         self._usable = False
+        self._base: SessionSummary | None = None
         self.notice = Banner()
         self.choice = named(QComboBox(), "Protocol")
         self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -42,7 +44,7 @@ class SetupPage(QWidget):
         self.adjust_button = button("Adjust…", self.adjust)
         self.check = ElectrodeCheck(state)
         self.review_button = button("Review the last session", state.request_review)
-        self.refresh_button = button("Refresh", recorder.refresh)
+        self.refresh_button = button("Refresh the calibration", recorder.refresh)
         self.start_button = button("Start recording", self._start, "primary")
         protocol = Card(
             "",
@@ -54,8 +56,10 @@ class SetupPage(QWidget):
         self.choice.currentIndexChanged.connect(self._load)
         self.choice.activated.connect(lambda: remember(LAST_PROTOCOL, self.choice.currentText()))
         state.patient_changed.connect(self._load)
-        for signal in (state.connection_changed, state.session_changed, state.recording_changed):
+        for signal in (state.session_changed, state.recording_changed, self.check.judged):
             signal.connect(self._update)
+        for signal in (state.patient_changed, state.connection_changed, state.record_changed):
+            signal.connect(self._find_refresh_base)
         self.list_protocols(LAST_PROTOCOL.get())
 
     def list_protocols(self, chosen: str) -> None:
@@ -74,7 +78,7 @@ class SetupPage(QWidget):
         return editor
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._update()
+        self._find_refresh_base()
 
     def _choose_saved(self, name: str) -> None:
         self.list_protocols(name)
@@ -109,19 +113,7 @@ class SetupPage(QWidget):
         ready = bool(connection and not state.recording)
         self.start_button.setEnabled(ready and self._usable)
         self.review_button.setVisible(state.session is not None)
-        base = None
-        if connection and state.record:
-            base = refresh_base(state.record, len(connection.info.channels), connection.info.simulated)
-        self.refresh_button.setEnabled(ready and base is not None)
-        use = (
-            f"adds to the session of {when(base.created)}"
-            if base
-            else "needs an earlier session with this device"
-        )
-        set_tip(
-            self.refresh_button,
-            f"After the socket is put on again: one repetition of each gesture. It {use}.",
-        )
+        self.refresh_button.setEnabled(ready and self._base is not None)
         missing = len(pending_takes(state.session)) if state.session else 0
         if not connection:
             self.notice.show_message("Connect a device in the panel on the left, then start.")
@@ -142,6 +134,24 @@ class SetupPage(QWidget):
             )
         else:
             self.notice.hide()
+
+    def _find_refresh_base(self) -> None:
+        record, connection = self._state.record, self._state.connection
+
+        def show(base: SessionSummary | None) -> None:
+            if record is self._state.record and connection is self._state.connection:
+                self._base = base
+                use = f"adds to the session of {when(base.created)}" if base else "needs an earlier session"
+                set_tip(self.refresh_button, f"One repetition, after the socket is put on again. It {use}.")
+                self._update()
+
+        show(None)
+        if record and connection and self.isVisible():
+            Job(
+                self,
+                lambda _: refresh_base(record, len(connection.info.channels), connection.info.simulated),
+                show,
+            )
 
     def _start(self) -> None:
         assert self.protocol

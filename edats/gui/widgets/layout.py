@@ -4,10 +4,13 @@ from typing import TypeAlias, TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
     QBoxLayout,
+    QComboBox,
     QFormLayout,
     QHBoxLayout,
     QLayout,
+    QLineEdit,
     QScrollArea,
     QVBoxLayout,
     QWidget,
@@ -17,6 +20,7 @@ from edats.gui.widgets.text import label
 
 PAGE_MARGIN = 16
 STRETCH = None
+_FIELD_HEIGHT = 32
 
 Item: TypeAlias = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 _Box = TypeVar("_Box", bound=QBoxLayout)
@@ -53,7 +57,11 @@ def form(*fields: tuple[str, QWidget | QLayout]) -> QFormLayout:
     for name, field in fields:
         if isinstance(field, QWidget):
             field.setAccessibleName(name)
-        result.addRow(label(name, "muted"), field)
+        caption = label(name, "muted")
+        first = field if isinstance(field, QWidget) else (item := field.itemAt(0)) and item.widget()
+        if isinstance(first, QLineEdit | QComboBox | QAbstractSpinBox):
+            caption.setMinimumHeight(_FIELD_HEIGHT)  # so that its text is level with the field's
+        result.addRow(caption, field)
     return result
 
 
