@@ -8,6 +8,7 @@ from edats.core.errors import InputError
 from edats.core.patient import Patient
 from edats.storage.library import Library
 from edats.storage.patient_record import PatientRecord
+from edats.storage.sessions import is_session, read_summary
 from edats.storage.settings import default_library
 
 
@@ -38,5 +39,11 @@ def patient_record(args: argparse.Namespace, *, create: bool = False) -> Patient
 
 
 def check_output(output: Path, source: Path) -> None:
-    if output.exists() and source.exists() and output.samefile(source):
-        raise InputError(f"{output} is the file being read. Choose another name for --output.")
+    """What a command made can be made again, but a recording cannot."""
+    if not output.is_file():
+        return
+    among_takes = output.suffix != ".h5" and source.is_dir() and output.parent.samefile(source)
+    if among_takes or (source.exists() and output.samefile(source)):
+        raise InputError(f"{output} is a file being read. Choose another name for --output.")
+    if is_session(output) and read_summary(output).protocol:
+        raise InputError(f"{output} is a recorded session, which is never overwritten. Choose another name.")

@@ -19,14 +19,20 @@ from edats.storage.library import Library
 from edats.storage.names import folded, is_reserved, safe_name
 from edats.storage.patient_record import PATIENT_FILE, SHELVES, PatientRecord
 from edats.storage.plain import from_plain, save_entry, to_plain
-from edats.storage.reading import MAX_SMALL_FILE_BYTES, check_packing, check_version, read_start, reading
+from edats.storage.reading import (
+    MAX_SMALL_FILE_BYTES,
+    check_growth,
+    check_packing,
+    check_version,
+    read_start,
+    reading,
+)
 from edats.storage.sessions import load_session, save_session
 
 FORMAT_VERSION = 1
 MAX_FILES = 20_000
 _MANIFEST = "edats-patient.json"
 _MEMBER = re.compile(r"(\w+)/([\w-]{1,100})(\.\w+)", re.ASCII)
-_MOST_GROWTH = 200  # A real record unpacks to under 20 times its archive.
 _BLOCK_BYTES = 2**20
 
 
@@ -90,8 +96,7 @@ def _checked_members(archive: zipfile.ZipFile, packed_size: int) -> list[zipfile
     members = [member for member in archive.infolist() if not member.is_dir()]
     size = sum(member.file_size for member in members)
     _check_limits(len(members) - 1, size)
-    if size > _MOST_GROWTH * packed_size + MAX_SMALL_FILE_BYTES:
-        raise InputError("It would unpack to far more than any record of its size. Export the patient again.")
+    check_growth(packed_size, size)
     names = set()
     for member in members:
         check_packing(member)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edats.core.errors import InputError
-from edats.storage.reading import BEST_COMPRESSION, check_value_count, read_start
+from edats.storage.reading import check_growth, check_value_count, read_start
 
 MAGIC = b"\x89HDF\r\n\x1a\n"
 _BUILT_IN_FILTERS = {
@@ -50,9 +50,16 @@ def contained(found: Any) -> Any:
 def check_size(dataset: h5py.Dataset) -> None:
     check_value_count(max(math.prod(dataset.shape), math.prod(dataset.chunks or ())))
     stored = dataset.id.get_storage_size()
-    most = stored * (BEST_COMPRESSION if dataset.compression else 1)
-    if dataset.nbytes > most or stored > dataset.file.id.get_filesize():
+    unwritten = stored < dataset.nbytes if not dataset.compression else _lacks_chunks(dataset)
+    if unwritten or stored > dataset.file.id.get_filesize():
         raise InputError("It claims more data than it holds. Use another copy of it.")
+    check_growth(stored, max(dataset.size, math.prod(dataset.chunks or ())) * dataset.dtype.itemsize)
+
+
+def _lacks_chunks(dataset: h5py.Dataset) -> bool:
+    """HDF5 would fill in for them without a word."""
+    needed = math.prod(-(-size // chunk) for size, chunk in zip(dataset.shape, dataset.chunks, strict=True))
+    return bool(dataset.id.get_num_chunks() < needed)
 
 
 def read_numbers(dataset: h5py.Dataset) -> NDArray[Any]:

@@ -20,6 +20,8 @@ def claim(path: Path, wait_seconds: float = 0.2) -> Iterator[None]:
     """Be the only writer of `path`. The default wait outlasts another copy's `is_claimed`."""
     from filelock import FileLock, Timeout
 
+    if path.exists() and not path.is_file():
+        raise StorageError(f"{path} is not an ordinary file. Choose another name.")
     lock = FileLock(_lock_path(path), timeout=wait_seconds, thread_local=False)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -11,7 +11,8 @@ from edats.core.errors import InputError
 from edats.core.limits import MAX_TAKES, MAX_VALUES
 
 MAX_SMALL_FILE_BYTES = 32 * 2**20
-BEST_COMPRESSION = 1100  # Deflate cannot do better than 1032 to 1.
+_MOST_GROWTH = 200  # Signals unpack to under 20 times their packed size.
+_LABEL_BYTES = 100 * 2**20  # Labels pack far better, but are never larger than this.
 
 # What parsers raise on damaged input. h5py maps the library's errors onto most of these.
 _DAMAGE = (
@@ -81,5 +82,9 @@ def check_packing(member: zipfile.ZipInfo) -> None:
     """Python unpacks the other methods of compression with no bound on memory."""
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or member.flag_bits & 1:
         raise InputError(f"Its entry {member.filename!r} is encrypted or oddly compressed. Save it again.")
-    if member.file_size > BEST_COMPRESSION * member.compress_size:
-        raise InputError(f"Its entry {member.filename!r} claims more than it holds. Use another copy.")
+    check_growth(member.compress_size, member.file_size)
+
+
+def check_growth(packed_bytes: int, unpacked_bytes: int) -> None:
+    if unpacked_bytes > _MOST_GROWTH * packed_bytes + _LABEL_BYTES:
+        raise InputError("It claims to unpack to far more than any recording of its size. Use another copy.")

@@ -1,5 +1,6 @@
 import io
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,7 +8,8 @@ import pytest
 from edats.cli.main import parse_arguments, run_reporting_errors
 from edats.decoding.model_file import save_model
 from edats.storage.library import Library
-from edats.storage.sessions import load_session
+from edats.storage.protocols import load_protocol
+from edats.storage.sessions import load_session, save_session
 from tests.storage.helpers import assert_same_takes, noise, rows_of, write_lines
 from tests.support import toy_signal
 from tests.toy_model import toy_model
@@ -47,6 +49,8 @@ def test_import_then_info(edats):
         ("import takes --rate 200 --channels 1-4 --output s.h5", "channels 1 to 3"),
         ("import takes --rate 200 --library lib --output s.h5", "--patient"),
         ("import takes/HC_1.csv --rate 200 --output takes/HC_1.csv", "file being read"),
+        ("import takes --rate 200 --output takes/HC_1.csv", "file being read"),
+        ("import takes --rate 200 --output .", "not an ordinary file"),
         ("import nowhere --rate 200 --output s.h5", "Check the path"),
         ("import . --rate 200 --output s.h5", "one of its folders (takes)"),
         ("export takes/HC_1.csv --format edf --output s.edf", "not an edats session"),
@@ -57,6 +61,14 @@ def test_a_fault_is_one_message_and_writes_nothing(edats, tmp_path, line, messag
     assert (status, output, errors.count("edats: ")) == (1, "", 1)
     assert message in errors
     assert [path.name for path in tmp_path.iterdir()] == ["takes"]
+
+
+def test_an_import_can_be_repeated_but_never_replaces_a_recording(edats):
+    assert [edats("import takes --rate 200 --output takes/HC_3.h5")[0] for _ in range(2)] == [0, 0]
+    session = load_session("takes/HC_3.h5")
+    assert len(session.takes) == 4
+    save_session(replace(session, protocol=load_protocol("quick")), "visit.h5")
+    assert "never overwritten" in edats("import takes --rate 200 --output visit.h5")[2]
 
 
 @pytest.mark.parametrize("line", ["import takes --library lib", "--library lib import takes"])

@@ -99,7 +99,7 @@ def test_a_link_is_refused(archive, elsewhere):
 )
 def test_a_bomb_is_refused(archive, elsewhere, method, message):
     with zipfile.ZipFile(archive, "a", method) as file, file.open("sessions/a.h5", "w") as member:
-        for _ in range(64 if method == zipfile.ZIP_DEFLATED else 1):
+        for _ in range(150 if method == zipfile.ZIP_DEFLATED else 1):
             member.write(bytes(2**20))
     with refused_in_little_memory(message):
         import_patient(elsewhere, archive)

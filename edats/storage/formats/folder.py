@@ -7,6 +7,7 @@ from edats.core.errors import InputError
 from edats.storage.formats import libemg
 from edats.storage.formats.contents import split_take_name, stem_of
 from edats.storage.reading import check_take_count
+from edats.storage.sessions import is_session
 from edats.storage.spellings import standard_gesture
 
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".asc", ".npy", ".npz", ".mat", ".edf", ".bdf", ".h5"}
@@ -21,6 +22,8 @@ def list_recordings(folder: Path) -> tuple[list[str], tuple[str, ...]]:
     if not names and any(map(standard_gesture, subfolders)):  # a folder for each gesture
         names = [f"{subfolder}/{name}" for subfolder in subfolders for name in _files_in(folder / subfolder)]
     check_take_count(len(names))
+    # A session beside other files is most likely what an earlier import made of them.
+    names = [name for name in names if not is_session(folder / name)] or names
     # A copy of a take would be scored against itself.
     originals = [n for n in names if not _NO_RECORDING.match(Path(n).name) and not _COPY.search(stem_of(n))]
     kept = [name for name in originals if libemg.is_take(name)] or _takes_among(originals)
@@ -47,9 +50,7 @@ def _takes_among(names: list[str]) -> list[str]:
     parsed = {name: split_take_name(name) for name in names}
     if not any(repetition is not None and standard_gesture(label) for label, repetition in parsed.values()):
         return names
-    # A session beside the takes is most likely what an earlier import made of them.
-    others = [name for name in names if not name.endswith(".h5")] or names
-    return [n for n in others if parsed[n][1] is not None or standard_gesture(parsed[n][0]) or "/" in n]
+    return [n for n in names if parsed[n][1] is not None or standard_gesture(parsed[n][0]) or "/" in n]
 
 
 def _natural_order(name: str) -> list[tuple[str, int]]:

@@ -71,6 +71,12 @@ def test_mat(path, rows, compressed, value, nested):
         preview(path)
 
 
+def test_a_mat_that_really_unpacks_to_endless_zeros(path):
+    files.save_v7(path, {"recSession": {"tdata": np.zeros((40_000_000, 4), np.uint8)}})
+    with refused_in_little_memory("far more"):
+        preview(path)
+
+
 def test_mat_73(path):
     files.mat_v73(path)
     with h5py.File(path, "r+") as file:

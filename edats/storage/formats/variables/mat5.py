@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from edats.core.errors import InputError
-from edats.storage.reading import check_value_count
+from edats.storage.reading import check_growth, check_value_count
 
 MAX_ITEMS = 10_000  # variables, cells or fields
 _HEADER_BYTES = 128
@@ -75,6 +75,7 @@ def _load(path: Path, order: str, offset: int, shape: tuple[int, ...]) -> Any:
         inflater = zlib.decompressobj()
         _, size = struct.unpack(f"{order}II", inflater.decompress(content, 8))
         check_value_count(size // 8)
+        check_growth(len(content), size)
         content = inflater.decompress(inflater.unconsumed_tail, size + 1)
         if not inflater.eof:  # Only the end of the stream has its checksum.
             raise EOFError
