@@ -17,10 +17,9 @@ from edats.decoding.model import Model
 from edats.gui.widgets import dialogs
 from edats.gui.widgets.layout import STRETCH, boxed, clear, column, form, row
 from edats.gui.widgets.text import label, set_tip
-from edats.workflows.adjustment import effort_scale, site_scale, with_joint, with_site
+from edats.workflows.adjustment import SITE_NAMES, effort_scale, site_scale, with_joint, with_site
 
 _MODES = {SpeedMode.PROPORTIONAL: "Proportional", SpeedMode.ONE_SPEED: "One speed", SpeedMode.OFF: "Off"}
-_SITES = ("Opening site", "Closing site")
 
 
 def _number(low: float, high: float, suffix: str, tip: str, decimals: int = 0) -> QDoubleSpinBox:
@@ -45,6 +44,7 @@ class ControlForm(QWidget):
         self.speeds: dict[Joint, QDoubleSpinBox] = {}
         self._model: Model | None = None
         self._showing = False
+        self._with_scheme = with_scheme
         self.scheme = QComboBox()
         self.scheme.addItems(["Pattern recognition", "Dual-site, with co-contraction switching"])
         self.low_threshold = _number(
@@ -66,11 +66,11 @@ class ControlForm(QWidget):
         )
         self.sites = [QComboBox(), QComboBox()]
         self.site_thresholds = [
-            _number(1, 200, " % of its peak", "The site is active above this level.") for _ in _SITES
+            _number(1, 200, " % of its peak", "The site is active above this level.") for _ in SITE_NAMES
         ]
         self._joints = QGridLayout()
         self._joints.setColumnStretch(1, 1)
-        self._build(with_scheme)
+        self._build()
         self.scheme.currentIndexChanged.connect(self._choose_scheme)
         self._bind(
             self.low_threshold, "low_threshold", lambda model, value: value / 100 * effort_scale(model)
@@ -86,7 +86,7 @@ class ControlForm(QWidget):
             site.currentIndexChanged.connect(partial(self._change_site, number))
             threshold.valueChanged.connect(partial(self._change_site, number))
 
-    def _build(self, with_scheme: bool) -> None:
+    def _build(self) -> None:
         general = form(
             ("Low threshold", self.low_threshold),
             ("Full speed at", self.full_speed),
@@ -94,15 +94,15 @@ class ControlForm(QWidget):
             ("Vote share", self.vote_percent),
         )
         general.setVerticalSpacing(6)
-        pairs = zip(_SITES, self.sites, self.site_thresholds, strict=True)
+        pairs = zip(SITE_NAMES, self.sites, self.site_thresholds, strict=True)
         self._dual_site = boxed(form(*((name, row(site, threshold)) for name, site, threshold in pairs)))
-        for name, site, threshold in zip(_SITES, self.sites, self.site_thresholds, strict=True):
+        for name, site, threshold in zip(SITE_NAMES, self.sites, self.site_thresholds, strict=True):
             site.setAccessibleName(name)
             threshold.setAccessibleName(f"{name}'s threshold")
         scheme = boxed(form(("Control", self.scheme)))
         both = row(column(general, STRETCH), (column(self._joints, STRETCH), 1), spacing=20)
         self.setLayout(column(scheme, self._dual_site, both, spacing=12))
-        scheme.setVisible(with_scheme)
+        scheme.setVisible(self._with_scheme)
 
     def set_model(self, model: Model) -> None:
         """Show its settings. Percentages are of this model's efforts."""
@@ -151,7 +151,7 @@ class ControlForm(QWidget):
         for joint, speed in self.speeds.items():
             speed.setEnabled(control.joints[JOINTS.index(joint)].mode == SpeedMode.ONE_SPEED)
         self.scheme.setCurrentIndex(int(control.dual_site is not None))
-        self._dual_site.setVisible(control.dual_site is not None)
+        self._dual_site.setVisible(self._with_scheme and control.dual_site is not None)
         if dual_site := control.dual_site:
             for number, position in enumerate(dual_site.sites.tolist()):
                 self.sites[number].setCurrentIndex(position)

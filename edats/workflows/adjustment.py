@@ -7,6 +7,7 @@ from edats.core.gestures import JOINTS, Joint
 from edats.decoding.control import Control
 from edats.decoding.model import Model
 
+SITE_NAMES = ("Opening site", "Closing site")
 _TINY = 1e-30
 
 
@@ -25,6 +26,14 @@ def with_threshold(control: Control, index: int, threshold: float) -> Control:
     thresholds = control.thresholds.copy()
     thresholds[index] = threshold
     return replace(control, thresholds=thresholds)
+
+
+def with_mark(model: Model, control: Control, index: int, share: float) -> Control:
+    """Move the threshold on one of the live view's bars: a class's, or under dual-site control a site's."""
+    if control.dual_site is None:
+        return with_threshold(control, index, share)
+    position = int(control.dual_site.sites[index])
+    return with_site(control, index, position, max(share, 0.01) * site_scale(model, position))
 
 
 def with_joint(control: Control, joint: Joint, **settings: Any) -> Control:

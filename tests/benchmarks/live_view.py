@@ -86,9 +86,7 @@ def watch(tab, connection, seconds):
         observer.delays_ms(tab.feed.live.model.program.front_end.hop),
     )
     median, late = np.percentile(delays, [50, 99])
-    print(
-        f"{QApplication.platformName()}, pixel ratio {tab.devicePixelRatioF():g}, {cpu / elapsed:.0%} of a core"
-    )
+    print(f"{QApplication.platformName()} at {tab.devicePixelRatioF():.0%}, {cpu / elapsed:.0%} of a core")
     print(f"Frames a second: {rate:.1f} (target: at least {LEAST_FRAMES})")
     print(f"The hand moved in {len(observer.hand_frames) / len(observer.frames):.0%} of them")
     print(f"Delay of {len(delays)} decisions: median {median:.1f} ms, longest {delays.max():.1f} ms")

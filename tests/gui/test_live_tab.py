@@ -1,12 +1,14 @@
 import itertools
 import json
 import socket
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from edats.core.gestures import Joint
+from edats.decoding.dual_site import default_dual_site
 from edats.devices.virtual_patient import ElectrodeFault
 from edats.gui.state import Tab
 from edats.learning.scores import score_of
@@ -106,6 +108,7 @@ def test_a_dead_electrode_is_named_and_one_click_trains_without_it(qtbot, tab, s
     virtual_device(state).patient.plant(2, ElectrodeFault.FLAT)
     wait(qtbot, lambda: "Electrode 3 is flat" in tab.display.fault.text)
     assert tab.display.readout.text == "Rest"
+    assert tab.visibleRegion().boundingRect() == tab.rect()
     assert tab.display.retrain_button.text() == "Train without electrode 3"
     tab.display.retrain_button.click()
     shows(qtbot, tab, "Hand close")
@@ -158,6 +161,22 @@ def test_27_classes_fit_without_scrolling(qtbot, tab, state, window):
         QApplication.processEvents()
     assert bars.visibleRegion().boundingRect() == bars.rect()
     assert tab.visibleRegion().boundingRect() == tab.rect()
+
+
+def test_dual_site_control_shows_its_two_sites_and_their_marks_can_be_moved(qtbot, tab, state):
+    model = state.model
+    state.set_model(
+        model.with_control(replace(model.program.control, dual_site=default_dual_site(model))), None
+    )
+    bars = tab.display.bars
+    assert [bar.label for bar in bars.bars] == ["Opening site, electrode 1", "Closing site, electrode 2"]
+    bars.threshold_moved.emit(1, 0.8)
+    wait(qtbot, lambda: bars.bars[1].threshold == pytest.approx(0.8))
+
+
+def test_a_model_with_a_classifier_for_each_joint_names_each_rest(qtbot, window):
+    labels = [bar.label for bar in open_live(qtbot, window, "parallel").display.bars.bars]
+    assert {"Hand still", "Wrist rotation still"} < set(labels)
 
 
 def test_a_continuous_model_learns_a_repetition_while_it_runs(qtbot, window, state):

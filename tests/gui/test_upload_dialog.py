@@ -1,11 +1,16 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from edats.core.gestures import Joint
 from edats.decoding.control import SpeedMode
+from edats.decoding.stages.desktop_features import WaveletFeatures
+from edats.decoding.stages.maps import Linear
 from edats.gui.state import Tab
 from edats.gui.upload.dialog import UploadDialog
 from edats.learning.scores import score_of
-from tests.gui.therapy_support import open_live, take_up, wait
+from tests.gui.therapy_support import open_live, open_tab, take_up, wait
 
 
 def open_dialog(window):
@@ -96,6 +101,21 @@ def test_a_model_for_other_electrodes_cannot_be_sent(qtbot, window):
     assert "the controller has 8" in dialog.checks.checks[0].message
     assert not dialog.upload_button.isEnabled()
     assert not dialog.checks.confirmations
+
+
+def test_features_that_only_the_desktop_has_are_refused_in_plain_words(qtbot, window, state):
+    take_up(state)
+    program = state.model.program
+    stage = WaveletFeatures(program.front_end.span, np.zeros(6))
+    chain = (Linear(np.ones((len(program.classes), stage.width(6))), np.zeros(len(program.classes))),)
+    desktop = replace(program, front_end=replace(program.front_end, features=(stage,)), chain=chain)
+    state.set_model(replace(state.model, program=desktop), None)
+    tab = open_tab(window, Tab.TRAIN)
+    tab.upload_button.click()
+    dialog = tab.upload_dialog
+    wait(qtbot, lambda: dialog.checks.checks)
+    assert "A controller cannot run this model" in dialog.checks.checks[0].message
+    assert not dialog.upload_button.isEnabled()
 
 
 def test_with_no_controller_it_says_so(window):

@@ -4,19 +4,18 @@ from PySide6.QtCore import QElapsedTimer, Signal
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from edats.core.channels import electrode_name
-from edats.core.gestures import JOINTS, REST, movement_names
-from edats.decoding.control import Control, SpeedMode
+from edats.core.gestures import REST
+from edats.decoding.control import Control
 from edats.decoding.model import Model
-from edats.gui.bars import Bar, Bars
+from edats.gui.bars import Bars
 from edats.gui.hand.view import HandView
+from edats.gui.live.class_bars import decision_bars, effort_bar
 from edats.gui.live.readout import Readout
 from edats.gui.patient_view import PatientViewButton
 from edats.gui.radar import RadarPlot
-from edats.gui.theme import gesture_colour
 from edats.gui.widgets.layout import STRETCH, column, row, scrolling
 from edats.gui.widgets.panels import Banner, Card
 from edats.gui.widgets.text import button, label, set_tip
-from edats.workflows.adjustment import effort_scale
 from edats.workflows.live import WAITING, Reading, sets_levels
 from edats.workflows.live_teaching import Repetition
 from edats.workflows.posture import Posture
@@ -84,7 +83,9 @@ class LiveDisplay(QWidget):
     def set_model(self, model: Model) -> None:
         self._model, program = model, model.program
         self._last_reason = ""
-        self._arrange(len(program.classes))
+        dual_site = program.control.dual_site is not None
+        self._classes.title.setText("Sites" if dual_site else "Classes")
+        self._arrange(0 if dual_site else len(program.classes))
         self.hand.set_movements(movement.name for movement in program.table.movements)
         self.radar.set_shapes(model.card.shapes, program.table, program.front_end.electrodes.tolist())
         self.show_reading(Reading(reason=WAITING), program.control)
@@ -96,7 +97,7 @@ class LiveDisplay(QWidget):
     def show_class(self, reading: Reading) -> None:
         """The little that must be on screen at once."""
         if self._model:
-            self.readout.set_reading(reading, self._model.program.table)
+            self.readout.set_reading(reading, self._model.program.table, _share(self._model, reading))
             if reading.reason and reading.reason != WAITING:
                 self._last_reason = reading.reason
                 self._since_reason.start()
@@ -116,7 +117,8 @@ class LiveDisplay(QWidget):
         self.radar.set_levels(reading.levels)
         self.radar.set_highlight(reading.gesture)
         self._show_status(model, reading)
-        self._show_bars(model, reading, control)
+        self.bars.set_bars(decision_bars(model, control, reading, self.bars.editable))
+        self.effort.set_bars([effort_bar(model, control, reading)])
 
     def _show_status(self, model: Model, reading: Reading) -> None:
         if reading.reason == WAITING:
@@ -139,31 +141,6 @@ class LiveDisplay(QWidget):
                 "" if dead is None else f"Train without {electrode_name(dead).lower()}"
             )
             self.retrain_button.setVisible(dead is not None)
-
-    def _show_bars(self, model: Model, reading: Reading, control: Control) -> None:
-        program, table = model.program, model.program.table
-        moving = set(movement_names(reading.gesture))
-        scores = [0.0] * len(program.classes) if reading.scores is None else reading.scores.tolist()
-        bars = []
-        for name, score, threshold in zip(
-            program.class_names, scores, control.thresholds.tolist(), strict=True
-        ):
-            joints = (JOINTS.index(movement.joint) for movement in table.movements_of(name))
-            off = any(control.joints[joint].mode == SpeedMode.OFF for joint in joints)
-            counts = score >= threshold and (
-                moving >= set(movement_names(name)) if name != REST else not moving
-            )
-            text = (
-                "off" if off else f"{score:.2f} / {threshold:.2f}" if self.bars.editable else f"{score:.2f}"
-            )
-            bars.append(
-                Bar(table.label(name), gesture_colour(name, table), round(score, 2), text, threshold, counts)
-            )
-        self.bars.set_bars(bars)
-        effort, low = (value / effort_scale(model) for value in (reading.effort, control.low_threshold))
-        self.effort.set_bars(
-            [Bar("Effort", gesture_colour(REST, table), round(effort, 2), f"{effort:.0%}", low, effort > low)]
-        )
 
     def _request_retraining(self) -> None:
         if self._dead is not None:

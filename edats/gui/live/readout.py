@@ -19,7 +19,7 @@ class Readout(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.reading = Reading()
-        self._table = GestureTable()
+        self._table, self._share = GestureTable(), 0.0
         self.setFixedHeight(64)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setAccessibleName("Predicted class")
@@ -28,8 +28,9 @@ class Readout(QWidget):
     def text(self) -> str:
         return self._table.label(self.reading.gesture)
 
-    def set_reading(self, reading: Reading, table: GestureTable) -> None:
-        self.reading, self._table = reading, table
+    def set_reading(self, reading: Reading, table: GestureTable, share: float) -> None:
+        """`share` is the speed or the level."""
+        self.reading, self._table, self._share = reading, table, share
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -43,7 +44,7 @@ class Readout(QWidget):
             painter.setPen(Qt.PenStyle.NoPen)
             for colour, share in (
                 (QColor(theme.sunken), 1),
-                (gesture_colour(reading.gesture, self._table), reading.speed),
+                (gesture_colour(reading.gesture, self._table), self._share),
             ):
                 painter.setBrush(colour)
                 painter.drawRoundedRect(

@@ -19,7 +19,7 @@ from edats.gui.widgets.layout import PAGE_MARGIN, boxed, column, row, scrolling
 from edats.gui.widgets.panels import Card, EmptyState
 from edats.gui.widgets.text import button, label, set_tip
 from edats.learning.incremental import learns_live
-from edats.workflows.adjustment import with_threshold
+from edats.workflows.adjustment import with_mark
 from edats.workflows.connection import Mode
 
 _DRAWER_HEIGHT = 218
@@ -95,6 +95,9 @@ class LiveTab(QWidget):
         self.display.retrain_requested.connect(self.reviser.retrain_without)
         self.teaching.requested.connect(self.reviser.add_repetition)
         self.display.hand_reset.connect(self._reset_hand)
+
+    def hasHeightForWidth(self) -> bool:
+        return False  # Otherwise a message that wraps makes the page scroll, where the plots could shrink.
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self._in_view:
@@ -191,8 +194,8 @@ class LiveTab(QWidget):
         self._update()
 
     def _move_threshold(self, index: int, threshold: float) -> None:
-        if self.controls.control:
-            self.controls.change(with_threshold(self.controls.control, index, threshold))
+        if (model := self._state.model) and self.controls.control:
+            self.controls.change(with_mark(model, self.controls.control, index, threshold))
 
     def _steer(self) -> None:
         if self.feed.live and not self.reviser.repetition and (connection := self._state.connection):
@@ -218,6 +221,7 @@ class LiveTab(QWidget):
             self.controls.isEnabled() and self.drawer.currentWidget() is self._adjust_page
         )
         self.teaching.setEnabled(not (busy or changed or from_controller))
+        set_tip(self.teaching, "Save or undo the changed settings first." if changed else "")
         self.source.setEnabled(not busy)
         self.upload_button.setVisible(connection.is_controller and not changed)
         self.undo_button.setVisible(changed)

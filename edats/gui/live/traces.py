@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 from edats.core.arrays import Floats
 from edats.core.channels import SignalKind
 from edats.decoding.model import Model
-from edats.gui.polygons import PolygonBuffer
-from edats.gui.theme import colours
+from edats.gui.polygons import PolygonBuffer, polygon
+from edats.gui.theme import colours, faded
 
 SECONDS = 4.0
 _LANES_A_COLUMN = 8
@@ -74,7 +74,13 @@ class Traces(QWidget):
                 )
                 painter.setPen(QPen(QColor(colour), 0))  # Any wider pen is several times slower.
                 heights = top + height * (0.97 - 0.94 * values[channel])
-                painter.drawPolyline(line(np.column_stack([left + _LABEL_WIDTH + times, heights])))
+                points = np.column_stack([left + _LABEL_WIDTH + times, heights])
+                painter.drawPolyline(line(points))
+                if not self._raw[channel]:  # A level reads better against its floor.
+                    floor = [(points[-1, 0], top + height), (points[0, 0], top + height)]
+                    painter.setPen(Qt.PenStyle.NoPen)
+                    painter.setBrush(faded(colour, 0.2))
+                    painter.drawPolygon(polygon(np.vstack([points[1::2], floor])))
 
     def _envelope(self, model: Model, width: float) -> tuple[Floats, Floats]:
         """Pixels along a lane, and [channel, point] from 0 to 1 across it."""

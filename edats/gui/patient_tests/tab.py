@@ -86,6 +86,9 @@ class TestsTab(QWidget):
         connection, model = state.connection, state.model
         if self.test or not (connection and model and state.record):
             return
+        if self._latest and self._latest[1] is None and self._record is state.record:
+            self._save()  # The last run must not be lost to this one.
+            return
         try:
             self.test = test = self.setup.make_test(model)
         except InputError as error:

@@ -63,7 +63,8 @@ class TrainingChoices(QWidget):
             tick.setAccessibleName(f"Leave out {electrode_name(index)}")
             tick.setChecked(index in without)
             self._electrodes.addWidget(tick, *divmod(index, _ELECTRODES_ACROSS))
-        self.electrodes.set_open(any(tick.isChecked() for tick in self.left_out))
+        if any(tick.isChecked() for tick in self.left_out):
+            self.electrodes.set_open(True)
 
     def order(self) -> Order:
         """Raises `InputError` for what cannot be trained. The ticks are remembered."""

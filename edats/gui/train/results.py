@@ -22,8 +22,9 @@ from edats.workflows.revision import DUAL_SITE_UNSCORED
 from edats.workflows.training import Outcome
 
 _TONES: dict[Grade, Tone] = {Grade.GOOD: "good", Grade.FAIR: "warn", Grade.POOR: "bad"}
-_HEADERS = ("Algorithm", "Right", "Wrong", "Delay", "Size", "F1*", "EOF*", "Classif.*", "Abstention*")
+_HEADERS = ("Algorithm", "Right", "Wrong", "Delay", "Size", "F1*", "EOF*", "Class.*", "Abst.*")
 _FEW_GESTURES = 10
+_LEAST_LAST_COLUMN = 50
 _NONE = "–"
 
 
@@ -46,8 +47,8 @@ class ResultsView(QWidget):
             row((column(self.figures, STRETCH), 1), (self.accuracies, 1), spacing=24),
         )
         footnote = (
-            "* As E-DATS computes them, on test samples that lie beside training samples. They flatter: "
-            "go by Right and Wrong, which come from whole held-out repetitions."
+            "* F1, EOF, classification and abstention, for the five E-DATS algorithms, as E-DATS computes "
+            "them. Their test samples lie beside training samples, so they flatter: go by Right and Wrong."
         )
         comparison = Card("Comparison", self.comparison, self.chosen, label(footnote, "small", wrap=True))
         caption = label("Each row is a cue: the percent of each answer, numbered alike.", "small", wrap=True)
@@ -160,6 +161,7 @@ def _comparison_row(outcome: Outcome, in_use: str | None) -> list[str]:
 
 def _fitted(table: Table) -> Table:
     table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    table.horizontalHeader().setDefaultSectionSize(_LEAST_LAST_COLUMN)
     return table
 
 

@@ -57,7 +57,7 @@ class StudyDialog(QDialog):
         self.run_button = button("Choose a folder and run", self.run, "primary")
         self.folder_button = button("Open the folder", self._open_folder)
         self.folder_button.hide()
-        self._findings = column(spacing=12)
+        self._findings = column(spacing=8)
         self._pages = QStackedWidget()
         self._pages.addWidget(EmptyState("Which settings suit these people?", _ABOUT))
         self._pages.addWidget(scrolling(self._findings))
@@ -122,9 +122,11 @@ class StudyDialog(QDialog):
             self._findings.addWidget(label(sentence, wrap=True))
         ratio = self.devicePixelRatioF()
         for path in report.plots:
-            plot = QPixmap(path).scaledToWidth(
-                round(_PLOT_WIDTH * ratio), Qt.TransformationMode.SmoothTransformation
-            )
+            plot = QPixmap(path)
+            if plot.width() > _PLOT_WIDTH * ratio:
+                plot = plot.scaledToWidth(
+                    round(_PLOT_WIDTH * ratio), Qt.TransformationMode.SmoothTransformation
+                )
             plot.setDevicePixelRatio(ratio)
             picture = label()
             picture.setPixmap(plot)

@@ -21,7 +21,7 @@ from edats.learning.training import trained_on
 from edats.workflows.revision import Filed, stored_result
 from edats.workflows.training import Outcome, best_outcome, train_several
 
-_SIDE_WIDTH = 290
+_SIDE_WIDTH = 276
 _MODELS = "Models (*.edats)"
 _STALE = "These results are not from the takes now in hand. Press Train to train on them."
 

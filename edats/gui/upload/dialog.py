@@ -1,6 +1,7 @@
 """The upload dialog: which model goes to which controller, the checks, and the controller's settings."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
@@ -176,14 +177,22 @@ class UploadDialog(QDialog):
                 Job(
                     self,
                     lambda _: self._desk.check(model),
-                    lambda found: self._show_checks(about, found),
-                    self._fail,
+                    partial(self._show_checks, about),
+                    self._offer_to_check,
                 )
         self._update_buttons()
 
     def _show_checks(self, about: object, checks: list[Check]) -> None:
         if about is self._checked:
             self.checks.set_checks(checks)
+
+    def _offer_to_check(self, message: str) -> None:
+        if not self.outcome.text:  # What became of an upload matters more.
+            self.outcome.show_message(message, "bad", "Check again", self._check_again)
+
+    def _check_again(self) -> None:
+        self.outcome.hide()
+        self._checked = None
 
     def _update_buttons(self) -> None:
         status, idle = self._desk.status, not self.job_bar.running and not self._state.recording

@@ -55,7 +55,7 @@ class ModelCard(Card):
             (model.card.patient_id or "None named") + ", simulated data" * model.card.simulated
         )
         self.score.setText(
-            "Changed settings make a new model, which is scored and saved first."
+            "Changed settings make a new model, to which the old score does not apply."
             if adjusted
             else score_words(model)
         )

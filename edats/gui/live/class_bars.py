@@ -1,0 +1,69 @@
+"""What the live view's bars show: a model's classes, or the two sites of dual-site control."""
+
+from PySide6.QtGui import QColor
+
+from edats.core.channels import electrode_name
+from edats.core.gestures import JOINTS, REST, movement_names
+from edats.decoding.control import Control, DualSite, SpeedMode
+from edats.decoding.model import Model, Program
+from edats.gui.bars import Bar
+from edats.gui.theme import colours, gesture_colour
+from edats.workflows.adjustment import SITE_NAMES, effort_scale, site_scale
+from edats.workflows.live import Reading
+
+
+def decision_bars(model: Model, control: Control, reading: Reading, with_thresholds: bool) -> list[Bar]:
+    if control.dual_site:
+        return _site_bars(model, control.dual_site, reading)
+    program, table = model.program, model.program.table
+    moving = set(movement_names(reading.gesture))
+    scores = [0.0] * len(program.classes) if reading.scores is None else reading.scores.tolist()
+    bars = []
+    for index, name in enumerate(program.class_names):
+        score, threshold = scores[index], float(control.thresholds[index])
+        modes = [control.joints[JOINTS.index(movement.joint)].mode for movement in table.movements_of(name)]
+        text = f"{score:.2f} / {threshold:.2f}" if with_thresholds else f"{score:.2f}"
+        bars.append(
+            Bar(
+                _class_label(program, index, name),
+                gesture_colour(name, table),
+                round(score, 2),
+                "off" if SpeedMode.OFF in modes else text,
+                threshold,
+                strong=score >= threshold and moving.issuperset(movement_names(name)),
+            )
+        )
+    return bars
+
+
+def effort_bar(model: Model, control: Control, reading: Reading) -> Bar:
+    scale = effort_scale(model)
+    return _level_bar("Effort", colours().muted, reading.effort / scale, control.low_threshold / scale)
+
+
+def _site_bars(model: Model, dual_site: DualSite, reading: Reading) -> list[Bar]:
+    bars = []
+    for name, position, threshold in zip(SITE_NAMES, dual_site.sites, dual_site.thresholds, strict=True):
+        scale, level = site_scale(model, position), 0 if reading.levels is None else reading.levels[position]
+        electrode = electrode_name(model.program.front_end.electrodes[position]).lower()
+        bars.append(_level_bar(f"{name}, {electrode}", colours().accent, level / scale, threshold / scale))
+    return bars
+
+
+def _level_bar(label: str, colour: str, level: float, threshold: float) -> Bar:
+    strong = bool(level > threshold)
+    return Bar(label, QColor(colour), round(float(level), 2), f"{level:.0%}", float(threshold), strong)
+
+
+def _class_label(program: Program, index: int, name: str) -> str:
+    """A model with a classifier for each joint has a rest for each."""
+    table = program.table
+    if name == REST and program.classes.count(0) > 1:
+        rivals = [
+            code
+            for code, group in zip(program.classes, program.groups, strict=True)
+            if group == program.groups[index]
+        ]
+        joints = [joint for joint in table.joints if any(code & table.mask(joint) for code in rivals)]
+        return " + ".join(joint.label for joint in joints) + " still"
+    return table.label(name)
