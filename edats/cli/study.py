@@ -1,10 +1,12 @@
 """`edats study`"""
 
 import argparse
+from collections import defaultdict
 from pathlib import Path
 
 from edats.cli.output import progress_printer, warn
 from edats.core.errors import InputError
+from edats.core.progress import Progress
 from edats.learning.algorithms import ALGORITHMS
 from edats.storage.sessions import load_session
 from edats.workflows.study import USUAL_ALGORITHMS, run_study
@@ -31,10 +33,10 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"{twice[0]} is named twice. Name each session once.")
     distinct = len({path.stem for path in paths}) == len(paths)
     sessions = {path.stem if distinct else str(path): load_session(path) for path in paths}
-    printer = progress_printer()
+    printers: dict[int, Progress] = defaultdict(progress_printer)
 
     def progress(share: float, step: str) -> None:
-        printer(share, step + "." * int(20 * share))  # A step can take minutes, so each 5% gets a line.
+        printers[int(20 * share)](share, step)  # A step can take minutes, so each 5% gets a line.
 
     report = run_study(
         sessions,

@@ -16,6 +16,8 @@ class CommandStream:
         self._control = control
         self._continuous = program.continuous
         self._codes = np.array([movement.code for movement in movements], np.int64)
+        self._code_values = self._codes.astype(np.float64)
+        self._thresholds = control.thresholds.astype(np.float64)
         self._class_flags = self.flags(np.array(program.classes, np.int64))
         self._joint_flags = np.array([[m.joint == j for j in JOINTS] for m in movements], np.float64).reshape(
             len(movements), len(JOINTS)
@@ -24,6 +26,7 @@ class CommandStream:
         groups = [np.flatnonzero(program.groups == group) for group in np.unique(program.groups)]
         self._rivals = [members for members in groups if len(members) > 1]
         self._single_group = len(groups) == 1
+        self._only = np.eye(len(program.classes))
         joints = [control.joints[JOINTS.index(movement.joint)] for movement in movements]
         self._fitted = np.array([joint.mode != SpeedMode.OFF for joint in joints])
         self._proportional = np.array([joint.mode == SpeedMode.PROPORTIONAL for joint in joints])
@@ -31,7 +34,7 @@ class CommandStream:
         self._speed_ranges = control.speed_ranges
         # A switched-off joint needs more votes than there are.
         needed = control.vote_percent * control.vote_length // 100 + 1
-        self._votes_needed = np.where(self._fitted, needed, control.vote_length + 1)
+        self._votes_needed = np.where(self._fitted, needed, control.vote_length + 1.0)
         self._ballots: Floats = np.zeros((control.vote_length, len(movements)))
 
     def flags(self, codes: Ints) -> Floats:
@@ -39,15 +42,15 @@ class CommandStream:
         return flags
 
     def codes(self, flags: Floats) -> Ints:
-        codes: Ints = (flags @ self._codes).astype(np.int64)
+        codes: Ints = flags.dot(self._code_values).astype(np.int64)
         return codes
 
     def decide(self, scores: Floats) -> Floats:
         """One answer for each row of scores, before the vote."""
-        active = scores >= self._control.thresholds
+        active = scores >= self._thresholds
         if self._single_group:
             best = scores.argmax(axis=1)
-            chosen: Floats = self._class_flags[best] * active[np.arange(len(best)), best][:, None]
+            chosen: Floats = (self._only.take(best, axis=0) * active).dot(self._class_flags)
             return chosen
         for members in self._rivals:
             active[:, members] &= members == members[scores[:, members].argmax(axis=1)][:, None]
@@ -72,5 +75,5 @@ class CommandStream:
         else:
             drive = (effort[:, None] - self._control.low_threshold) / self._speed_ranges
         by_movement = np.where(self._proportional, np.minimum(np.maximum(drive, 0.0), 1.0), self._one_speeds)
-        speeds: Floats = (by_movement * flags) @ self._joint_flags
+        speeds: Floats = (by_movement * flags).dot(self._joint_flags)
         return speeds

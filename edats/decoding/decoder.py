@@ -1,5 +1,6 @@
 """The one decoder. Scores, the live view and the virtual controller all run this."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Self
@@ -76,8 +77,10 @@ class Decoder:
                 f"{block.shape}. Use a model trained on this device."
             )
         with np.errstate(all="ignore"):  # A score that overflows reaches no threshold: see `_decode`.
+            if 0 < len(block) <= self._piece:
+                return self._decode(block)
             parts = [self._decode(block[i : i + self._piece]) for i in range(0, len(block), self._piece)]
-        return parts[0] if len(parts) == 1 else Decisions.joined([self._nothing, *parts])
+        return Decisions.joined([self._nothing, *parts])
 
     def _decode(self, block: Floats) -> Decisions:
         used = np.asarray(block, np.float32).take(self._electrodes, axis=1).astype(np.float64)
@@ -90,7 +93,7 @@ class Decoder:
             answers = commands.flags(self._dual_site.answers(frames.levels))
         else:
             answers = commands.decide(scores)
-        if not np.isfinite(scores.sum()):
+        if not math.isfinite(np.vdot(scores, scores)):
             sound = np.isfinite(scores).all(axis=1, keepdims=True)
             scores, answers = np.where(sound, scores, 0.0), answers * sound
         moving = commands.vote(answers, frames.effort)

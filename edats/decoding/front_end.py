@@ -73,13 +73,28 @@ class Frames(NamedTuple):
     effort: Floats
 
 
+class _RunningFilter:
+    def __init__(self, settings: Filter, electrode_count: int) -> None:
+        self._filter = SectionFilter(settings.sections, len(settings.channels))
+        everyone = np.array_equal(settings.channels, np.arange(electrode_count))
+        self._channels = None if everyone else settings.channels
+
+    def __call__(self, inputs: Floats, others: Floats) -> Floats:
+        """The filter's channels of `inputs`, filtered, among the other channels of `others`."""
+        if self._channels is None:
+            return self._filter(inputs)
+        block = others.copy()
+        block[:, self._channels] = self._filter(inputs[:, self._channels])
+        return block
+
+
 class FrontEndStream:
     def __init__(self, front_end: FrontEnd) -> None:
         self._front_end = front_end
         self._span = front_end.span
         self._weights = front_end.effort_weights.astype(np.float64)
         self._clean, self._smooth = (
-            SectionFilter(f.sections, len(f.channels)) if f else None
+            _RunningFilter(f, len(front_end.electrodes)) if f else None
             for f in (front_end.cleaning, front_end.envelope)
         )
         self._origin: Floats | None = None
@@ -100,18 +115,13 @@ class FrontEndStream:
         return frames
 
     def _append(self, block: Floats) -> None:
-        cleaning, envelope = self._front_end.cleaning, self._front_end.envelope
-        if cleaning and self._clean:
-            raw = block[:, cleaning.channels]
+        if self._clean:
             if self._origin is None:
-                self._origin = raw[0].copy()
-            block = block.copy()
-            block[:, cleaning.channels] = self._clean(raw - self._origin)
+                self._origin = block[0].copy()
+            block = self._clean(block - self._origin, block)
         self._cleaned = np.concatenate([self._cleaned, block])
-        if envelope and self._smooth:
-            block = block.copy()
-            block[:, envelope.channels] = self._smooth(np.abs(block[:, envelope.channels]))
-            self._signal = np.concatenate([self._signal, block])
+        if self._smooth:
+            self._signal = np.concatenate([self._signal, self._smooth(np.abs(block), block)])
         else:
             self._signal = self._cleaned
         self._seen += len(block)
@@ -126,7 +136,7 @@ class FrontEndStream:
             np.arange(self._next_decision, self._next_decision + count * hop, hop),
             parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1),
             np.sqrt(squares),
-            np.sqrt(squares @ self._weights),
+            np.sqrt(squares.dot(self._weights)),
         )
 
 

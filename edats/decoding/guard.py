@@ -13,6 +13,7 @@ from edats.decoding.record import Record, require, require_shape
 UNBOUNDED = 3e38
 # No electrode gives more, and its square still fits in float32.
 LARGEST_SAMPLE = 1e15
+_MOST_UNREAD = 1024  # samples
 
 
 class Fault(IntEnum):
@@ -70,7 +71,8 @@ class GuardStream:
         self._shortest_limit = guard.shortest_limit
         count = len(guard.limit)
         self._block: Floats = np.zeros((1, count))
-        self._first = self._seen = 0
+        self._unread: list[Floats] = [self._block]  # the last sample that was read, and the blocks since
+        self._first = self._seen = self._safe_until = 0
         self._last_lively: Ints = np.full(count, -1)
         self._lively_until: Ints | None = None  # [sample, electrode], kept only when a limit is near
         self._missing: list[tuple[int, int]] = []  # sample and electrode, not yet met by a decision
@@ -78,18 +80,29 @@ class GuardStream:
 
     def admit(self, block: Floats) -> Floats:
         """The block, with each value that is no number replaced by the last good one."""
-        guard, previous = self._guard, self._block[-1:]
         self._first, self._seen = self._seen, self._seen + len(block)
-        if not np.abs(block).max() <= LARGEST_SAMPLE:
-            block = self._patch(block, previous)
-        self._block = block
-        steps = np.abs(block - np.concatenate([previous, block[:-1]]))
-        lively = (steps > guard.tolerance) & (block > guard.low_rail) & (block < guard.high_rail)
-        marks = np.where(lively, np.arange(self._first, self._seen)[:, None], self._last_lively)
-        near_limit = self._seen - 1 - self._last_lively.min() >= self._shortest_limit
-        self._lively_until = np.maximum.accumulate(marks) if near_limit else None
-        self._last_lively = marks.max(axis=0)
+        if not np.vdot(block, block) <= LARGEST_SAMPLE**2:
+            block = self._patch(block, self._block[-1:])
+        self._block, self._lively_until = block, None
+        self._unread.append(block)
+        if self._seen > self._safe_until:
+            self._catch_up()
         return block
+
+    def _catch_up(self) -> None:
+        """Blocks wait until an electrode could have reached a limit, since reading many costs as one."""
+        guard, signal, newest = self._guard, np.concatenate(self._unread), len(self._block)
+        self._unread = [signal[-1:]]
+        values = signal[1:]
+        lively = (np.abs(values - signal[:-1]) > guard.tolerance) & (values > guard.low_rail)
+        lively &= values < guard.high_rail
+        marks = np.where(lively, np.arange(self._seen - len(values), self._seen)[:, None], self._last_lively)
+        lively_until = np.maximum.accumulate(marks)
+        before = lively_until[-newest - 1] if len(values) > newest else self._last_lively
+        if self._seen - 1 - min(before.tolist()) >= self._shortest_limit:
+            self._lively_until = lively_until[-newest:]
+        self._last_lively = lively_until[-1]
+        self._safe_until = min(self._last_lively.tolist()) + min(self._shortest_limit, _MOST_UNREAD)
 
     def _patch(self, block: Floats, previous: Floats) -> Floats:
         good = np.abs(block) <= LARGEST_SAMPLE

@@ -46,13 +46,14 @@ class SectionFilter:
     """A cascade of sections [section, 5] in transposed direct form II, starting from silence."""
 
     def __init__(self, sections: Floats, channel_count: int) -> None:
-        from scipy.signal import sosfilt  # Late: it takes most of a second.
+        # Late: it takes most of a second. On a live block, sosfilt spends longer checking its arguments.
+        from scipy.signal import lfilter
 
-        self._sosfilt = sosfilt
-        self._sections = np.insert(np.asarray(sections, np.float64), 3, 1.0, axis=1)
-        self._state = np.zeros((len(sections), 2, channel_count))
+        self._lfilter = lfilter
+        self._sections = [(row[:3], np.append(1.0, row[3:])) for row in np.asarray(sections, np.float64)]
+        self._states = [np.zeros((2, channel_count)) for _ in sections]
 
     def __call__(self, block: Floats) -> Floats:
-        filtered: Floats
-        filtered, self._state = self._sosfilt(self._sections, block, axis=0, zi=self._state)
-        return filtered
+        for index, (zeros, poles) in enumerate(self._sections):
+            block, self._states[index] = self._lfilter(zeros, poles, block, 0, self._states[index])
+        return block

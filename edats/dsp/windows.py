@@ -21,6 +21,9 @@ def framed(values: Floats, length: int, hop: int) -> Floats:
 
 def window_sums(values: Floats, length: int, hop: int) -> Floats:
     """[window, channel]. A product with ones is several times quicker than `sum` on few channels."""
+    if length <= len(values) < length + hop:  # the one window of a live decision
+        only: Floats = _ones(length).dot(values[:length])[None]
+        return only
     return _ones(length) @ framed(values, length, hop)
 
 
@@ -40,7 +43,7 @@ class Windows:
     def total(self, terms: Floats | Bools) -> Floats:
         """Sum per-sample terms over each window. Terms made of differences are that much shorter."""
         shorter_by = len(self.signal) - len(terms)
-        return window_sums(np.asarray(terms, np.float64), self.length - shorter_by, self.hop)
+        return window_sums(terms.astype(np.float64, copy=False), self.length - shorter_by, self.hop)
 
     @cached_property
     def steps(self) -> Floats:

@@ -99,7 +99,8 @@ def _check(sessions: Mapping[str, Session]) -> list[str]:
     """Refuses what cannot be studied, and returns what the reader must be told."""
     if not sessions:
         raise InputError("The study has no session. Choose at least one.")
-    cautions, seen = [], {}
+    cautions: list[str] = []
+    seen: dict[str, str] = {}
     first_name, first = next(iter(sessions.items()))
     for name, session in sessions.items():
         if len(session.channels) != len(first.channels):
