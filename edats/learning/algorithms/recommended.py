@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from edats.core.arrays import Floats
+from edats.core.arrays import Bools, Floats
 from edats.core.progress import Progress
 from edats.decoding.front_end import FrontEnd
 from edats.decoding.stages.branches import Branches
@@ -27,8 +27,9 @@ FADING_SECONDS = 0.05
 EVIDENCE_SECONDS = 0.125  # This much signal counts as one independent observation.
 EVIDENCE_LIMIT = 12.0
 BELIEF_NEEDED = 0.65
-LIGHTEST_EFFORT = 0.4  # of the weakest gesture
-NOISE_MARGIN = 2.0  # A contraction starts at least this many deviations of the resting level above rest.
+BELIEF_NEEDED_ONE_TAKE = 0.8  # One take does not show how today's repetitions vary.
+LIGHTEST_EFFORT = 0.3  # of the weakest gesture
+NOISE_MARGIN = 1.0  # A contraction starts at least this many deviations of the resting level above rest.
 
 
 def fit(data: TrainingSet, options: Options, progress: Progress) -> Fit:
@@ -37,18 +38,25 @@ def fit(data: TrainingSet, options: Options, progress: Progress) -> Fit:
     front_end = features.front_end
     progress(0.2, "Measuring")
     rows = data.rows(replace(front_end, hop=TRAINING_HOPS * front_end.hop))
-    rows = rows[rows.steady]
     progress(0.7, "Fitting")
+    levels = features.level.start()(rows.features)
+    drives = _fit_drives(_points(levels[rows.steady], rows[rows.steady]))
+    contractions = rows[_contracting(rows, drives.apply(levels))]
     count = len(data.gestures)
     # Envelopes have few features and gestures overlap in them, so more than the discriminants are kept.
     dimensions = count - 1 + 3 * features.envelope_count
-    pattern = fit_patterns(_gesture_points(features, rows[rows.gesture > 0]), dimensions, data.seed)
-    drives = _fit_drives(_points(features.level.start()(rows.features), rows))
+    pattern = fit_patterns(_gesture_points(features, contractions), dimensions, data.seed)
     chain = (
         Branches(((features.pattern, *pattern), (features.level, drives))),
         _evidence(front_end.hop / data.rate_hz),
     )
-    groups, thresholds = np.zeros(count, np.int64), np.full(count, BELIEF_NEEDED)
+    groups = np.zeros(count, np.int64)
+    thresholds = np.array(
+        [
+            BELIEF_NEEDED if len(data.session.takes_of(g)) > 1 else BELIEF_NEEDED_ONE_TAKE
+            for g in data.gestures
+        ]
+    )
     low = _low_threshold(data, front_end)
     return Fit(front_end, chain, data.gestures, groups, thresholds, vote_length=1, low_threshold=low)
 
@@ -85,6 +93,16 @@ def _fit_drives(levels: Points) -> Linear:
     lengths = np.maximum((ways * ways).sum(axis=1), NOISE_MARGIN * deviations / START_DRIVE + 1e-6)
     weights = ways / lengths[:, None]
     return Linear(weights, -weights @ rest)
+
+
+def _contracting(rows: Rows, drives: Floats) -> Bools:
+    """The steady frames of gestures, and the rise before them, which the decoder must answer too."""
+    drive = drives[np.arange(len(rows)), rows.gesture - 1]
+    rising = (drive[:-1] > START_DRIVE) & (np.diff(drive) > 0) & (np.diff(rows.example) == 0)
+    chosen = rows.steady & (rows.gesture > 0)
+    while (earlier := rising & chosen[1:] & ~chosen[:-1]).any():
+        chosen[:-1] |= earlier
+    return chosen
 
 
 def _evidence(hop_seconds: float) -> Evidence:

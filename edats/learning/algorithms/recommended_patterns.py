@@ -12,10 +12,10 @@ from edats.decoding.stages.maps import Linear
 from edats.learning.estimators import quietly
 
 MAX_DIMENSIONS = 12
-MAX_CENTRES = 48  # of all gestures together
+MAX_CENTRES = 36  # of all gestures together
 SHRINKAGE = 0.1  # towards independent features
 LEAST_VARIANCE = 1e-5  # The features have no unit, and vary by about 1.
-TAKE_SPREAD = 1.5  # Later repetitions differ more than those of one sitting do.
+TAKE_SPREAD = 1.0  # The scatter between takes counts this much again: later ones will differ more.
 POOLING = 0.3  # the share of all gestures' common shape in each one's own
 FREEDOM = 5.0
 NARROW = (0.5, 0.3)  # the shape around one take: shares of the scatter within takes, and of the gesture's
@@ -53,7 +53,7 @@ class Points:
 def fit_patterns(points: Points, dimensions: int, seed: int) -> tuple[Stage, ...]:
     """From the pattern features to a probability for each gesture."""
     count = int(points.gesture.max()) + 1
-    points = _spread(_adapted(points))
+    points = _adapted(points)
     projection = _projection(points, min(max(1, dimensions), MAX_DIMENSIONS))
     points = replace(points, values=projection.apply(points.values))
     centres = max(1, MAX_CENTRES // count)
@@ -72,22 +72,18 @@ def _adapted(points: Points) -> Points:
     return replace(points, values=values)
 
 
-def _spread(points: Points) -> Points:
-    deviations = points.means(points.take)[points.take] - points.means(points.gesture)[points.gesture]
-    return replace(points, values=points.values + (TAKE_SPREAD - 1) * deviations)
-
-
 def _projection(points: Points, dimensions: int) -> Linear:
     """It whitens the scatter within gestures, and keeps the directions in which gestures differ most.
 
     Any further directions are those in which the takes differ most.
     """
     means = points.means(points.gesture)
-    centre, within = means.mean(axis=0), points.scatter(means[points.gesture])
+    takes = replace(points, values=points.means(points.take)[points.take])
+    centre = means.mean(axis=0)
+    within = points.scatter(means[points.gesture]) + TAKE_SPREAD * takes.scatter(means[points.gesture])
     within += np.diag(SHRINKAGE * np.diag(within) + LEAST_VARIANCE)
     whitening = np.linalg.inv(np.linalg.cholesky(within))
-    takes = replace(points, values=points.means(points.take)[points.take]).scatter(centre)
-    between = 10 * (means - centre).T @ (means - centre) / len(means) + takes
+    between = 10 * (means - centre).T @ (means - centre) / len(means) + takes.scatter(centre)
     between += 0.01 * points.scatter(centre)
     directions = np.linalg.eigh(whitening @ between @ whitening.T)[1][:, ::-1][:, :dimensions]
     weights = directions.T @ whitening
