@@ -14,10 +14,11 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QPushButton, QWidget
 
+from edats.gui.devices.stop import StopButton
 from edats.gui.hand.view import HandView
 from edats.gui.theme import colours
-from edats.gui.widgets.layout import column
-from edats.gui.widgets.text import set_tip
+from edats.gui.widgets.layout import STRETCH, boxed, column, row
+from edats.gui.widgets.text import button, set_tip
 
 
 class Caption(QWidget):
@@ -59,8 +60,9 @@ class PatientView(QWidget):
         super().__init__(owner, Qt.WindowType.Window)
         self.hand, self.caption = HandView(), Caption()
         self.setWindowTitle("Patient view")
-        self.setCursor(Qt.CursorShape.BlankCursor)
-        self.setLayout(column((self.hand, 4), (self.caption, 1), margin=32))
+        self.stop_button = button("Stop", self._press_stop, "danger")
+        self._controls = boxed(row(STRETCH, self.stop_button, button("Close (Esc)", self.close)))
+        self.setLayout(column(self._controls, (self.hand, 4), (self.caption, 1), margin=32))
 
     @property
     def _owner(self) -> QWidget:
@@ -69,11 +71,25 @@ class PatientView(QWidget):
         assert owner
         return owner
 
+    @property
+    def _window_stop(self) -> StopButton | None:
+        return next(
+            (stop for stop in self._owner.window().findChildren(StopButton) if stop.isVisible()), None
+        )
+
+    def _press_stop(self) -> None:
+        if stop := self._window_stop:
+            stop.stop()
+
     def open_full_screen(self) -> None:
         """On another monitor than the clinician's, where there is one."""
         own = self._owner.screen()
         screen = next((screen for screen in QGuiApplication.screens() if screen is not own), own)
         self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating, screen is not own)
+        # On the only monitor it covers the window's Stop button, and the way back.
+        self._controls.setVisible(screen is own)
+        self.stop_button.setVisible(self._window_stop is not None)
+        self.setFocus()
         self.setScreen(screen)
         self.setGeometry(screen.geometry())
         self.showFullScreen()

@@ -10,11 +10,16 @@ from edats.workflows.target_test import TargetTest
 TESTS: dict[str, type[GuidedTest]] = {test.kind: test for test in (MotionTest, TargetTest)}
 
 
+def was_cut_short(result: PatientTestResult) -> bool:
+    planned = result.settings.get("planned_trials")
+    return isinstance(planned, int) and len(result.trials) < planned
+
+
 def run_cautions(result: PatientTestResult) -> list[str]:
     """What a reader must know before trusting the figures."""
     planned, repeated = result.settings.get("planned_trials"), result.settings.get("interruptions")
     cautions = ["simulated"] if result.simulated else []
-    if isinstance(planned, int) and len(result.trials) < planned:
+    if was_cut_short(result):
         cautions.append(f"stopped after {len(result.trials)} of {planned} movements")
     if repeated:
         cautions.append(f"{repeated} interrupted and cued again")

@@ -9,30 +9,16 @@ decision's class, or a later one's.
 """
 
 import argparse
-import os
 import sys
-import tempfile
 import time
 from itertools import cycle
-from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
-from edats.core.channels import SignalKind
-from edats.core.patient import Patient
-from edats.gui.jobs import finish_jobs
-from edats.gui.state import AppState, Tab
-from edats.gui.theme import apply_theme
-from edats.gui.window import MainWindow
 from edats.learning.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
-from edats.learning.training import train
-from edats.storage.library import Library
-from edats.storage.sessions import save_session
-from edats.workflows.connection import Connection
-from tests.benchmarks.long_stream import controller_like, run_for
-from tests.learning.sessions import virtual_session
+from tests.benchmarks.live_window import live_window, run_for
 from tests.support import SIX_GESTURES
 
 RATE_HZ = 1000.0
@@ -100,30 +86,9 @@ def main():
     parser.add_argument("--algorithm", choices=ALGORITHMS, default=DEFAULT_ALGORITHM)
     parser.add_argument("--patient-view", action="store_true", help="open the full-screen patient view too")
     arguments = parser.parse_args()
-    session = virtual_session(kinds=(SignalKind.RAW,) * 8, rate_hz=RATE_HZ, repetitions=3, seconds=2)
-    model = train(session, arguments.algorithm).model
-    application = QApplication([])
-    apply_theme("light")
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["EDATS_HOME"] = folder
-        save_session(session, path := Path(folder, "session.h5"))
-        state = AppState(Library(Path(folder, "library")))
-        state.set_patient(state.library.create(Patient("BENCHMARK")))
-        finish_jobs()
-        window = MainWindow(state)
-        window.resize(1366, 768)
-        window.show()
-        with controller_like(path) as address, Connection(address) as connection:
-            state.set_connection(connection)
-            state.set_model(model, None)
-            state.go_to(Tab.LIVE)
-            application.processEvents()
-            tab = window.tabs[Tab.LIVE]
-            tab.display.patient_view.setChecked(arguments.patient_view)
-            try:
-                met = watch(tab, connection, arguments.seconds)
-            finally:
-                window.shut_down()
+    with live_window(RATE_HZ, arguments.algorithm) as (tab, connection):
+        tab.display.patient_view.setChecked(arguments.patient_view)
+        met = watch(tab, connection, arguments.seconds)
     print("Both targets were met." if met else "A target was missed.")
     return int(not met)
 

@@ -141,6 +141,14 @@ def test_the_vr_link_is_off_until_switched_on_and_stop_switches_it_off(qtbot, ta
     assert "no computer's name" in tab.vr.status.text()
 
 
+def test_a_patient_view_that_covers_the_window_has_a_stop_of_its_own(qtbot, tab, state):
+    tab.display.patient_view.click()
+    stop = tab.display.patient_view.view.stop_button
+    assert stop.isVisible()
+    with qtbot.waitSignal(state.stop_requested):
+        stop.click()
+
+
 def test_it_decodes_only_while_in_view(qtbot, tab, state):
     state.go_to(Tab.TRAIN)
     assert tab.feed.live is None

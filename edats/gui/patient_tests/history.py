@@ -15,7 +15,7 @@ from edats.gui.widgets.text import button, label
 from edats.storage.entries import PatientTestResult
 from edats.workflows.guided_test import RATING_SCALE, RATINGS
 from edats.workflows.motion_test import Comparison, MotionTest, compare_runs
-from edats.workflows.patient_tests import TESTS, by_gesture, run_cautions
+from edats.workflows.patient_tests import TESTS, by_gesture, run_cautions, was_cut_short
 from edats.workflows.visits import when
 
 
@@ -62,7 +62,7 @@ class HistoryView(QWidget):
         self.remarks, self.comparison = label(role="muted", wrap=True), label(wrap=True)
         self.other = QComboBox()
         self.other.setAccessibleName("Compare with")
-        self.runs = Table(("When", "Test", "Succeeded", "Time"))
+        self.runs = Table(("When", "Test", "Right", "Time"))
         self.gestures = Table(("Movement", "Right"))
         self._comparing = boxed(
             column(
@@ -76,7 +76,7 @@ class HistoryView(QWidget):
             )
         )
         self._card = Card("Result", self.figures, self.remarks, self.ratings, self._comparing)
-        lists = row((Card("All runs", self.runs), 5), (Card("By movement", self.gestures), 3), spacing=12)
+        lists = row((Card("All runs", self.runs), 2), (Card("By movement", self.gestures), 1), spacing=12)
         self.setLayout(column(self._card, (lists, 1), spacing=12))
         self.runs.chosen.connect(self._show_chosen)
         self.other.activated.connect(self._compare)
@@ -101,7 +101,7 @@ class HistoryView(QWidget):
         )
         rated = [] if rateable else [f"{name} {rating} of 5" for name, rating in result.ratings.items()]
         facts = [
-            f"{len(result.trials)} movements with model {result.model_id}",
+            f"Model {result.model_id}",
             *run_cautions(result),
             *rated,
         ]
@@ -137,7 +137,7 @@ class HistoryView(QWidget):
 def _row(result: PatientTestResult) -> list[str]:
     test = TESTS[result.kind]
     figures = (test.metrics[key].text(result.metrics.get(key)) for key in test.headline)
-    return [when(result.time), test.title, *figures]
+    return [when(result.time), test.title + " (cut short)" * was_cut_short(result), *figures]
 
 
 def _words(comparison: Comparison) -> str:

@@ -24,7 +24,6 @@ from edats.workflows.training import Outcome
 _TONES: dict[Grade, Tone] = {Grade.GOOD: "good", Grade.FAIR: "warn", Grade.POOR: "bad"}
 _HEADERS = ("Algorithm", "Right", "Wrong", "Delay", "Size", "F1*", "EOF*", "Class.*", "Abst.*")
 _FEW_GESTURES = 10
-_LEAST_LAST_COLUMN = 50
 _NONE = "–"
 
 
@@ -161,7 +160,6 @@ def _comparison_row(outcome: Outcome, in_use: str | None) -> list[str]:
 
 def _fitted(table: Table) -> Table:
     table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    table.horizontalHeader().setDefaultSectionSize(_LEAST_LAST_COLUMN)
     return table
 
 
