@@ -120,8 +120,8 @@ def flat_channels(samples: Floats, channels: Sequence[Channel], rate_hz: float) 
     if raw.sum() > 2:
         flat |= raw & (spread < _FAINT_SHARE * np.sort(spread[raw])[1])
     long_enough = len(values) >= rate_hz * np.where(raw, _FLAT_RAW_SECONDS, _FLAT_OTHER_SECONDS)
-    # No crossings is what a counting channel gives at rest.
-    idle = of_kind(channels, SignalKind.COUNTS) & (values[0] == 0)
+    # No crossings, or no pressure, is a sound reading for as long as that muscle is not used.
+    idle = (of_kind(channels, SignalKind.COUNTS) | of_kind(channels, SignalKind.FMG)) & (values[0] == 0)
     result: Bools = flat & long_enough & ~idle
     return result
 

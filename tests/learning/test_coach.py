@@ -78,6 +78,16 @@ def test_a_dead_electrode_is_one_finding(kind, value, expected):
     assert finding.message.startswith("Electrode 3")
 
 
+def test_a_pressure_sensor_may_read_zero_for_some_gestures_but_not_for_all():
+    def unload(take, samples):
+        samples[:, 0] *= take.gesture == "HC"
+        samples[:, 5] = 0
+        return samples
+
+    findings = check_session(changed(toy_session(kind=SignalKind.FMG), unload))
+    assert [finding.channel for finding in findings if finding.kind == "flat"] == [5]
+
+
 def test_an_electrode_that_drops_out_once_flags_only_that_take():
     def drop(take, samples):
         samples[:, 5] *= take.name != "HC_3"

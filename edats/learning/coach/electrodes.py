@@ -73,8 +73,9 @@ def _overall_conditions(session: Session) -> dict[Condition, Bools]:
     if efforts and set(expected) <= set(session.gestures):
         strongest = np.max(efforts, axis=0)
         found[Condition.WEAK] = weak = weak_channels(strongest, rest, channels)
+        found[Condition.FLAT] = strongest == 0
         if len(session.gestures) > 2 and not weak.all():
-            found[Condition.FLAT] = weak & ~humming & (strongest <= _DEAF_TIMES_REST * rest)
+            found[Condition.FLAT] |= weak & ~humming & (strongest <= _DEAF_TIMES_REST * rest)
     return found
 
 
