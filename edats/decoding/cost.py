@@ -29,7 +29,7 @@ _BLOCK = 64  # samples, as in ed_raw_features.c
 _STAGE = 400  # finding a stage and its fields
 _CALL = 40  # setting up a sum
 _COPY = 3
-_MULTIPLY_ADD = 5
+_MULTIPLY_ADD = 5.25
 _SECTION = 24
 _ROTATION, _ROTATION_ROW = 70, 30  # Jacobi's, and more for each row of the matrix
 _EXP = 110
@@ -70,7 +70,7 @@ class Cost:
 class Need(NamedTuple):
     """For one decision. Memory is in words."""
 
-    instructions: int
+    instructions: float
     scratch: int = 0  # besides the input and the output
     state: int = 0  # kept between decisions
 
@@ -114,7 +114,7 @@ def _sample_instructions(program: Program) -> int:
     return 150 + per_electrode * len(program.front_end.electrodes) + _SECTION * _filter_sections(program)
 
 
-def _decision_instructions(program: Program) -> int:
+def _decision_instructions(program: Program) -> float:
     """All but the stages: sliding the windows, effort, the guard, the vote and the speeds."""
     front_end = program.front_end
     sliding = _COPY * sum(_history_lengths(program))
@@ -144,7 +144,7 @@ def _need(stage: Tagged, inputs: int) -> Need:
 
 def _chain(chain: Sequence[Stage], inputs: int) -> tuple[Need, int]:
     """A chain works in place, so its scratch is counted from the end of its input."""
-    instructions, peak, state, width = 0, inputs, 0, inputs
+    instructions, peak, state, width = 0.0, inputs, 0, inputs
     for stage in chain:
         need, outputs = _need(stage, width), stage.width(width)
         instructions += need.instructions + _COPY * outputs
@@ -181,7 +181,7 @@ def _channel_features(stage: ChannelFeatures, inputs: int) -> Need:
 
 def _kernel(stage: Kernel, inputs: int) -> Need:
     if stage.kind == KernelKind.GAUSSIAN:
-        return Need(len(stage.centres) * (8 * inputs + _EXP + 20))
+        return Need(len(stage.centres) * (7 * inputs + 62))
     return Need(len(stage.centres) * (_MULTIPLY_ADD * inputs + _CALL + 4 * stage.degree))
 
 
@@ -195,7 +195,7 @@ def _log_covariance(stage: LogCovariance, inputs: int) -> Need:
 
 
 def _clouds(stage: Clouds, inputs: int) -> Need:
-    each_cloud = _STAGE + inputs * (_CALL + _MULTIPLY_ADD * inputs // 2)
+    each_cloud = _STAGE + inputs * (_CALL + _MULTIPLY_ADD * inputs / 2)
     each_centre = _CALL + 8 * inputs + _LOG + _EXP
     clouds = sum(each_cloud + each_centre * len(cloud.centres) for cloud in stage.clouds)
     return Need(clouds + _FUNCTIONS[Function.SOFTMAX] * stage.classes, scratch=stage.classes + inputs)

@@ -57,6 +57,7 @@ VECTOR_STAGES = {
     "scale": Scale(_normal(WIDTH), _normal(WIDTH)),
     "log": Log(np.full(WIDTH, 0.1)),
     "linear": Linear(_normal(9, WIDTH), _normal(9)),
+    "wide linear": Branches(((Select([1] * 203), Linear(_normal(6, 203), _normal(6))),)),
     "select": Select([20, 0, 3, 3]),
     "products": Products(_RNG.integers(-1, WIDTH, (30, 3))),
     "gaussian": Kernel(KernelKind.GAUSSIAN, _normal(12, WIDTH), 0.02),

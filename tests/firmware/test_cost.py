@@ -8,7 +8,7 @@ import pytest
 from edats.decoding.cost import estimate_cost
 from edats.decoding.model import Model
 from edats.decoding.stages.branches import Branches
-from edats.decoding.stages.maps import Select
+from edats.decoding.stages.maps import Kernel, KernelKind, Linear, Select
 from edats.decoding.words import MAX_STAGE_DEPTH
 from edats.devices.controller.client import Controller
 from edats.devices.links.serial import SerialLink
@@ -74,6 +74,20 @@ def without_the_stage(count):
 def test_a_vector_stage_takes_no_more_than_its_estimate(count, without_the_stage, name):
     program = bare((SAMPLE_STAGE,), spread_over(WIDTH), VECTOR_STAGES[name])
     estimated, measured = count(program) - without_the_stage
+    assert measured <= estimated <= MOST_CAUTION * measured
+
+
+@pytest.mark.parametrize("width", [4, 127, 263])
+@pytest.mark.parametrize("kind", [None, *KernelKind])
+def test_each_further_row_of_a_large_map_takes_no_more_than_its_estimate(count, kind, width):
+    """The room that a stage is given for itself would hide a shortfall that grows with its size."""
+
+    def with_rows(rows):
+        table = np.full((rows, width), 0.1)
+        stage = Linear(table, np.zeros(rows)) if kind is None else Kernel(kind, table, 0.01)
+        return count(bare((SAMPLE_STAGE,), Select([0] * width), stage))
+
+    estimated, measured = with_rows(1 + 400 // width) - with_rows(1)
     assert measured <= estimated <= MOST_CAUTION * measured
 
 

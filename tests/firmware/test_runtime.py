@@ -14,7 +14,7 @@ from edats.decoding.model import Model
 from edats.decoding.stages import STAGE_TYPES
 from edats.decoding.stages.channel_features import ChannelFeatures
 from edats.decoding.stages.elementwise import Activation, Function, Scale
-from edats.decoding.stages.maps import Select
+from edats.decoding.stages.maps import Kernel, KernelKind, Linear, Select
 from edats.decoding.stages.raw_features import RIDGE, LogCovariance
 from edats.dsp.features import Feature
 from edats.dsp.filters import high_pass, notch
@@ -74,6 +74,24 @@ def test_small_signals_on_a_large_offset_keep_their_accuracy_in_long_windows(len
     x = np.random.default_rng(0).normal(30_000, 1, (length, CHANNELS)).astype(np.float32).astype(np.float64)
     exact = np.hstack([x.var(0), x.mean(0), np.sqrt((x * x).mean(0)), np.abs(np.diff(x, axis=0)).sum(0)])
     assert_close(replay(program, x).decisions.scores, exact[None], 1e-5)
+
+
+def test_large_weights_that_cancel_still_give_the_desktops_score():
+    rng = np.random.default_rng(0)
+    kernel = Kernel(KernelKind.GAUSSIAN, rng.standard_normal((500, CHANNELS)), 0.001)
+    weights = np.sort(rng.normal(0, 20, (1, 500)))  # as in kernel ridge, whose centres come class by class
+    program = showing((SAMPLE_STAGE,), (kernel, Linear(weights - weights.mean(), [0])), cleaning=None)
+    samples = gesture_stream()
+    assert np.abs(replay(program, samples).decisions.scores - decode(program, samples).scores).mean() < 1e-4
+
+
+def test_a_gaussian_kernel_is_right_to_the_last_bits_at_every_distance():
+    samples = np.zeros((2560, CHANNELS))
+    samples[:, 0] = np.arange(2560) / 256  # Their squares are exact.
+    kernel = Kernel(KernelKind.GAUSSIAN, np.zeros((1, CHANNELS)), 1.0)
+    program = showing((SAMPLE_STAGE,), (kernel,), cleaning=None, effort_length=1, hop=1)
+    scores = replay(program, samples).decisions.scores[:, 0]
+    np.testing.assert_allclose(scores, np.exp(-(samples[:, 0] ** 2)), rtol=1.5e-7, atol=2e-38)
 
 
 def test_filters_keep_their_accuracy_at_a_high_rate():

@@ -41,6 +41,19 @@ void ed_products(ed_stage *stage)
     }
 }
 
+/* exp(-x) for x from 0, to the last bit or so. It is much of an SVM's time, and expf is far slower. */
+static float decay(float x)
+{
+    if (!(x < 87.0f))
+        return isnan(x) ? x : 0.0f;
+    /* x = halvings * ln 2 - r, with ln 2 in two parts so that the first product is exact. */
+    uint32_t halvings = (uint32_t)(x * 1.44269504f + 0.5f);
+    float r = ((float)halvings * 0.693359375f - x) - (float)halvings * 2.12194440e-4f;
+    float high_terms = 1.0f / 24 + r * (1.0f / 120 + r * (1.0f / 720 + r * (1.0f / 5040)));
+    float exp_r = 1.0f + (r + r * r * (1.0f / 2 + r * (1.0f / 6 + r * high_terms)));
+    return exp_r * (ed_word){.u = (127 - halvings) << 23}.f;
+}
+
 static float power(float base, uint32_t degree)
 {
     float result = base;
@@ -60,7 +73,7 @@ void ed_kernel(ed_stage *stage)
     float *output = ed_stage_output(stage, count);
     for (uint32_t i = 0; output && i < count; i++, centre += stage->inputs)
         if (kind == GAUSSIAN)
-            output[i] = expf(-gamma * ed_squared_distance(centre, stage->input, stage->inputs));
+            output[i] = decay(gamma * ed_squared_distance(centre, stage->input, stage->inputs));
         else
             output[i] = power(gamma * ed_dot(centre, stage->input, stage->inputs) + offset, degree);
 }

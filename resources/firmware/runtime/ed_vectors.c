@@ -13,22 +13,34 @@ float ed_sum(ed_terms *terms, const float *x, uint32_t count, float parameter)
 }
 
 /* Four at a time, here and in `ed_copy`: counting would otherwise take as long as the work. */
+static inline float add_four(float sum, const float *a, const float *b)
+{
+    return sum + a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3];
+}
+
 static inline float short_dot(const float *a, const float *b, uint32_t count)
 {
     float sum = 0.0f;
     for (; count >= 4; count -= 4, a += 4, b += 4)
-        sum = sum + a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3];
+        sum = add_four(sum, a, b);
     while (count--)
         sum += *a++ * *b++;
     return sum;
 }
 
+/* A kernel machine's weights run into thousands and cancel to a score near 1. So a long sum carries its
+ * own rounding error along (Kahan's method), eight terms at a time to keep that cheap. */
 float ed_dot(const float *a, const float *b, uint32_t count)
 {
-    float sum = 0.0f;
-    for (; count > BLOCK; count -= BLOCK, a += BLOCK, b += BLOCK)
-        sum += short_dot(a, b, BLOCK);
-    return sum + short_dot(a, b, count);
+    if (count <= BLOCK)
+        return short_dot(a, b, count);
+    float sum = 0.0f, excess = 0.0f;
+    for (; count >= 8; count -= 8, a += 8, b += 8) {
+        float part = add_four(add_four(-excess, a, b), a + 4, b + 4), next = sum + part;
+        excess = (next - sum) - part;
+        sum = next;
+    }
+    return sum + (short_dot(a, b, count) - excess);
 }
 
 static float deviations(const float *x, uint32_t count, float centre)
