@@ -12,12 +12,13 @@ from edats.decoding.control import SpeedMode
 from edats.decoding.decoder import decode
 from edats.decoding.dual_site import default_dual_site
 from edats.decoding.model import Model
+from edats.learning.training import train
 from edats.workflows.adjustment import with_joint, with_site, with_threshold
 from edats.workflows.connection import Connection
 from edats.workflows.live import LiveDecoding, choose_stream, usable_gestures
 from edats.workflows.vr_link import Transport, VrLink
 from tests.devices.fakes import FedSource, wait_until
-from tests.support import toy_session, toy_signal
+from tests.support import real_case, real_session, toy_session, toy_signal
 from tests.toy_model import toy_model
 
 MODEL = toy_model()
@@ -189,3 +190,34 @@ def test_the_two_sites_never_share_an_electrode():
     swapped = with_site(control, 0, 1, 0.3).dual_site
     assert swapped.sites.tolist() == [1, 0]
     assert swapped.thresholds.tolist() == control.dual_site.thresholds.tolist()[::-1]
+
+
+def test_on_a_real_person_the_hand_goes_faster_with_more_effort():
+    """Trained at medium effort. The stream has each gesture at light and at hard effort."""
+    case = real_case("effort")
+    model = train(real_session(case)).model
+    source, stream, readings = FedSource(model.card.channels), case["stream"], []
+    with Connection(source) as connection:
+        live = LiveDecoding(connection, model, on_reading=lambda: readings.append(live.reading))
+        for first in range(0, len(stream), 250):
+            source.feed(stream[first : first + 250])
+        wait_until(lambda: live.reading.sample > len(stream) - 250, 120)
+    holds = list(
+        zip(case["cue_gesture"], case["cue_start"] + 500, [*case["cue_start"][1:], len(stream)], strict=True)
+    )
+    for gesture in ("HC", "HO", "WF", "WE"):
+        spans = sorted(
+            (h[1:] for h in holds if h[0] == gesture),
+            key=lambda span: stream[slice(*span)].std(axis=0).mean(),
+        )
+        light, hard = (
+            np.mean(
+                [
+                    r.speed
+                    for r in readings
+                    if r.gesture == gesture and any(a <= r.sample < b for a, b in half)
+                ]
+            )
+            for half in (spans[: len(spans) // 2], spans[len(spans) // 2 :])
+        )
+        assert 0 < light < hard - 0.15

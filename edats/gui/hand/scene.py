@@ -33,6 +33,7 @@ class Scene:
     target: Posture | None = None  # the grey hand
     gesture: str = REST  # whose arrows are drawn
     hinted: bool = False  # with words under the hand
+    is_preview: bool = False  # the gesture is still to come
     picture: QImage | None = None  # in the place of all the rest
 
 
@@ -45,6 +46,7 @@ def render_scene(scene: Scene, size: QSize, pixel_ratio: float) -> QImage:
             _paint_picture(painter, scene.picture, width, height)
         else:
             hint = " · ".join(HINTS[name] for name in movement_names(scene.gesture) if name in HINTS)
+            hint = f"Next: {hint.lower()}" if hint and scene.is_preview else hint
             strip = round(max(22 * pixel_ratio, 0.085 * height)) if scene.hinted else 0
             _paint_hands(painter, scene, width, max(1, height - strip))
             if strip:

@@ -72,6 +72,7 @@ class HandView(QWidget):
             wanted if preview and wanted.levels and can_act_out(gesture) else None,
             gesture,
             hinted=True,
+            is_preview=preview,
             picture=self._read(picture),
         )
         self._move.stop()

@@ -92,7 +92,7 @@ class LiveDisplay(QWidget):
 
     def set_editable(self, editable: bool) -> None:
         self.bars.set_editable(editable)
-        self.bars_hint.setText("Drag a mark, or use the arrow keys" if editable else "A mark is a threshold")
+        self.bars_hint.setText("Drag a mark to move it" if editable else "A mark is a threshold")
 
     def show_class(self, reading: Reading) -> None:
         """The little that must be on screen at once."""

@@ -3,8 +3,8 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QPushButton, QSlider
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QPushButton, QSizePolicy, QSlider
 
 from edats.core.gestures import REST, GestureTable, movement_names
 from edats.gui.widgets.layout import clear
@@ -12,7 +12,7 @@ from edats.gui.widgets.panels import Card
 from edats.gui.widgets.text import button, label, set_tip
 
 _KEYS = "0123456789QWERTYUIOPASDFGHJKLZXCVBNM"
-_CHARACTERS_A_LINE = 125
+_MARGIN = 14
 
 
 class Steering(Card):
@@ -42,7 +42,7 @@ class Steering(Card):
         for widget in (self.combine, self._effort_label, self.effort_slider):
             self.header.addWidget(widget)
         self.header.setSpacing(14)
-        self.body.setContentsMargins(14, 10, 14, 10)
+        self.body.setContentsMargins(_MARGIN, 10, _MARGIN, 10)
         self.body.setSpacing(6)
         self._grid.setSpacing(6)
         self.effort_slider.valueChanged.connect(lambda: self.hold(self.gesture))
@@ -67,16 +67,19 @@ class Steering(Card):
             shortcut.setEnabled(False)
             shortcut.deleteLater()
         names = [REST, *(movement.name for movement in table.movements)]
-        lines = 1 + sum(len(table.label(name)) + 5 for name in names) // _CHARACTERS_A_LINE
-        across = -(-len(names) // lines)
         self.buttons, self._keys = {}, []
-        for index, (name, key) in enumerate(zip(names, _KEYS, strict=False)):
+        for name, key in zip(names, _KEYS, strict=False):
             self.buttons[name] = button(f"{key}  {table.label(name)}", partial(self._press, name))
             self.buttons[name].setCheckable(True)
-            self._grid.addWidget(self.buttons[name], *divmod(index, across))
+            self.buttons[name].setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             self._keys.append(QShortcut(QKeySequence(key), self, partial(self._press, name)))
             self._keys[-1].setAutoRepeat(False)
+        self._reflow()
         self.hold(REST)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.size().width() != event.oldSize().width():
+            self._reflow()
 
     def hold(self, gesture: str) -> None:
         self.gesture = gesture
@@ -85,6 +88,21 @@ class Steering(Card):
             each.setChecked(name in held)
         self._effort_label.setText(f"Effort {self.effort_slider.value()}%")
         self.changed.emit()
+
+    def _reflow(self) -> None:
+        """As few lines as the width allows, all about as long."""
+        buttons, widths = list(self.buttons.values()), []
+        needed = [each.sizeHint().width() for each in buttons]
+        for lines in range(1, len(buttons) + 1):
+            across = -(-len(buttons) // lines)
+            widths = [max(needed[column::across]) for column in range(across)]
+            if sum(widths) + across * self._grid.spacing() <= self.width() - 2 * _MARGIN:
+                break
+        for index, each in enumerate(buttons):
+            self._grid.removeWidget(each)
+            self._grid.addWidget(each, *divmod(index, len(widths)))
+        for column in range(self._grid.columnCount()):
+            self._grid.setColumnStretch(column, widths[column] if column < len(widths) else 0)
 
     def _press(self, name: str) -> None:
         table = self._table
