@@ -28,7 +28,7 @@ WINDOW_SECONDS = 0.25
 WINDOW_HOP_SECONDS = 0.05
 ANSWERS_PER_SECOND = 300
 AMPLITUDE_HIGH_PASS_HZ = 100.0
-_AS_GOOD = 0.005  # VS flatters, so a simpler setting within this much F1 of the best is taken instead.
+_AS_GOOD = 0.005  # VS flatters, so an earlier setting within this much F1 of the best is taken instead.
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +95,7 @@ def fit_edats(
     rest_as_itself: bool,
     tuned: bool = True,
 ) -> Fit:
-    """Try `settings`, simplest first. With `rest_as_itself`, handed-out rest is still labelled rest."""
+    """Try `settings`, the safest first. With `rest_as_itself`, handed-out rest is still labelled rest."""
     sample_wise = front_end.features[0].length == 1
     rows = data.rows(replace(front_end, hop=1, effort_length=1) if sample_wise else front_end)
     strategy = RestStrategy(options.get(REST_OPTION.name) or data.session.rest_strategy)

@@ -70,7 +70,8 @@ def score_on_session(model: Model, session: Session) -> Score:
         replace(trial, gesture=program.table.canonical(trial.gesture))
         for trial in run_trials(program, data, takes)
     ]
-    return score_trials(program.table, trials)
+    unknown = tuple(g for g in data.gestures if not known.issuperset(movement_names(g)))
+    return replace(score_trials(program.table, trials), unscored=unknown)
 
 
 def run_trials(program: Program, data: TrainingSet, takes: Sequence[Take]) -> list[Trial]:

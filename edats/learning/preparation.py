@@ -16,6 +16,7 @@ from edats.learning.options import AUTOMATIC
 from edats.learning.training_set import TrainingSet
 
 SHORTEST_TAKE_SECONDS = 0.4
+_FEWEST_SAMPLES = 20
 
 
 def prepare(
@@ -83,10 +84,11 @@ def _check_gestures(session: Session) -> None:
 
 
 def _check_takes(session: Session, takes: Sequence[Take], electrodes: tuple[int, ...], called: str) -> None:
+    shortest = max(SHORTEST_TAKE_SECONDS, _FEWEST_SAMPLES / session.rate_hz)
     for take in takes:
-        if (seconds := len(take.samples) / session.rate_hz) < SHORTEST_TAKE_SECONDS:
+        if (seconds := len(take.samples) / session.rate_hz) < shortest:
             raise TrainingError(
-                f"{called} {take.name} lasts {seconds:.2g} s, and training needs {SHORTEST_TAKE_SECONDS} s. "
+                f"{called} {take.name} lasts {seconds:.2g} s, and training needs {shortest:.2g} s. "
                 "Record it again or leave it out, and check the sampling rate."
             )
         sound = np.abs(take.samples).max(axis=0) <= LARGEST_SAMPLE
@@ -118,7 +120,9 @@ def _without_copies(takes: Sequence[Take]) -> tuple[tuple[Take, ...], list[str]]
     originals: dict[tuple[str, bytes], Take] = {}
     notes = []
     for take in takes:
-        if (original := originals.setdefault((take.gesture, _digest(take)), take)) is not take:
+        silent = (take.samples == take.samples[0]).all()  # Two such takes of rest are alike by nature.
+        key = (take.name if silent else take.gesture, _digest(take))
+        if (original := originals.setdefault(key, take)) is not take:
             notes.append(f"Take {take.name} is a copy of {original.name} and was not used.")
     return tuple(originals.values()), notes
 

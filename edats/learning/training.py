@@ -96,7 +96,7 @@ def train(
         },
         score=score.to_json() if score else None,
         shapes=gesture_shapes(data, fit.front_end),
-        probe=find_probe(program, data.session),
+        probe=find_probe(program, data.session, previous),
     )
     notes += guard_notes(data, program.guard)
     if len(program.packed) > SLOT_BYTES:
@@ -134,7 +134,7 @@ def _score_old_model(
 ) -> Score | None:
     """Today's model does not depend on this, so a fault here is only a note."""
     try:
-        if model and trained_on(model, session):
+        if model and fingerprint(session) in map(model.card.training.get, ("session", "previous")):
             model = None  # It has seen today's takes, so its score on them would mean nothing.
         if previous and not model:
             # A gesture that its protocol lacked then does not matter now.

@@ -37,3 +37,8 @@ def find_algorithm(name: str) -> Algorithm:
     if name not in ALGORITHMS:
         raise InputError(f"There is no algorithm {name!r}. Choose one of: {', '.join(ALGORITHMS)}.")
     return ALGORITHMS[name]
+
+
+def algorithm_label(name: str) -> str:
+    """For a model's card, which may name an algorithm that this version does not have."""
+    return ALGORITHMS[name].label if name in ALGORITHMS else name

@@ -26,7 +26,7 @@ from edats.learning.training_set import TrainingSet
 _COSTS = (1.0, 30.0, 1000.0)
 _GAMMAS = (0.5, 5.0, 50.0)
 _MOST_ROWS = 2_000
-_MOST_VECTORS = 500  # Each is visited 300 times a second, which bounds the processor's load.
+_INSTRUCTIONS_PER_SECOND = 36e6  # three quarters of what the reference controller has
 _STEEPNESS = 3.0  # A margin of 1 shows as a score of 0.95.
 _SCORE = Activation(Function.SIGMOID)
 
@@ -73,14 +73,22 @@ def _fit_machine(
         count = int(0.9 * count * most_vectors / len(machine.support_))
 
 
+def _most_vectors(data: TrainingSet, class_counts: list[int], hop: int) -> int:
+    """For each machine, so that together they fit a controller's slot and its processor."""
+    inputs, duels = len(data.electrodes), [count * (count - 1) // 2 for count in class_counts]
+    by_size = (edats_method.room_for_numbers(data) - sum(duels)) // sum(n + inputs for n in duels)
+    # One vector's kernel and its part in each duel, as `decoding.cost` counts them.
+    instructions = sum(130 + 8 * inputs + 5 * n for n in duels) * data.rate_hz / hop
+    return min(by_size, int(_INSTRUCTIONS_PER_SECOND / instructions))
+
+
 def fit(data: TrainingSet, options: Options, progress: Progress) -> Fit:
     # Duels grow with the square of the classes, so combined gestures get a machine for each joint.
     combined = any("+" in gesture for gesture in data.gestures)
     layout = per_joint(data) if combined else multi_class(data, with_rest=True)
     members = [layout.groups == group for group in np.unique(layout.groups)]
-    duels = [int(m.sum() * (m.sum() - 1) // 2) for m in members]
-    room = edats_method.room_for_numbers(data) - sum(duels)
-    most = min(_MOST_VECTORS // len(members), room // sum(n + len(data.electrodes) for n in duels))
+    front_end = edats_method.sample_front_end(data)
+    most = _most_vectors(data, [int(group.sum()) for group in members], front_end.hop)
 
     def learn(inputs: Floats, targets: Bools, setting: Mapping[str, Any], progress: Progress) -> Learned:
         machines = []
@@ -98,7 +106,6 @@ def fit(data: TrainingSet, options: Options, progress: Progress) -> Fit:
         for gamma in edats_method.tried(options, "gamma", _GAMMAS)
         for cost in edats_method.tried(options, "c", _COSTS)
     ]
-    front_end = edats_method.sample_front_end(data)
     return edats_method.fit_edats(
         data, options, progress, front_end, layout, learn, settings, rest_as_itself=True
     )
