@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtGui import QActionGroup
-from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QSizePolicy, QTabBar
+from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QTabBar
 
 from edats import __version__
 from edats.gui.devices.panel import PANEL_WIDTH
@@ -13,7 +13,7 @@ from edats.gui.state import AppState, Tab
 from edats.gui.theme import THEMES, apply_theme
 from edats.gui.widgets import dialogs
 from edats.gui.widgets.layout import PAGE_MARGIN, STRETCH, boxed, column, row
-from edats.gui.widgets.text import label, set_tip
+from edats.gui.widgets.text import Button, label, set_tip
 from edats.storage.library import Library
 from edats.storage.settings import LIBRARY
 
@@ -42,8 +42,7 @@ class Header(QFrame):
         self.simulated_mark.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         set_tip(self.simulated_mark, "The device, session or model in hand is not a real person's.")
         self.stop_button = StopButton(state)
-        self.options = QPushButton("Options")
-        self.options.setProperty("role", "menu")
+        self.options = Button("Options", "menu")
         self.options.setMenu(self._menu())
         layout = row(
             (patient, 1000), self.tab_bar, STRETCH, self.simulated_mark, self.stop_button, self.options

@@ -2,10 +2,13 @@
 
 from pathlib import Path
 
+from edats.core.errors import InputError
 from edats.gui.system_check import check_system
 
 
 def open_window(demo: bool, library: Path | None) -> int:
+    if demo and library:
+        raise InputError("The demo has a scratch library of its own. Leave out --demo or --library.")
     check_system()
     from edats.gui.application import run_application
 

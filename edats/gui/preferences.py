@@ -10,6 +10,7 @@ THEME = Setting("theme", "system")
 GEOMETRY = Setting("window_geometry", "")
 LAST_PATIENT = Setting("last_patient", "")
 LAST_DEVICE = Setting("last_device", "")
+LAST_FOLDER = Setting("last_folder", "")
 LAST_PROTOCOL = Setting("last_protocol", "quick")
 
 

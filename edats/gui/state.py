@@ -40,6 +40,7 @@ class AppState(QObject):
     redo_requested = Signal(list)
     refresh_requested = Signal()
     review_requested = Signal()
+    electrodes_checked = Signal(list)  # each one's Condition while the electrode check is in view, else []
     stop_requested = Signal()  # the Stop button: whatever is cueing the patient comes to rest
 
     def __init__(self, library: Library) -> None:

@@ -4,7 +4,7 @@ import importlib
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QApplication, QStackedWidget, QWidget
 
 from edats.gui.devices.panel import DevicePanel
@@ -13,7 +13,7 @@ from edats.gui.jobs import finish_jobs
 from edats.gui.preferences import GEOMETRY, LAST_DEVICE, LAST_PATIENT, remember
 from edats.gui.state import AppState, Tab
 from edats.gui.widgets import dialogs
-from edats.gui.widgets.layout import column, row, scrolling
+from edats.gui.widgets.layout import column, row, shrinking
 
 # A tab is imported and built when it is first shown, so that the window opens at once.
 PARTS = {
@@ -24,6 +24,7 @@ PARTS = {
     Tab.TESTS: "edats.gui.patient_tests.tab:TestsTab",
 }
 _SIZE = QSize(1366, 768)
+_NARROW = 1240
 
 
 class MainWindow(QWidget):
@@ -47,7 +48,7 @@ class MainWindow(QWidget):
         self._show_tab()
 
     def remember_choices(self) -> None:
-        """From now on. The demo does not, so that it leaves no trace in a clinic's settings."""
+        """From now on. The demo does not, so that a clinic never starts on its patient or device."""
         self._remembering = True
         self.restoreGeometry(QByteArray.fromBase64(GEOMETRY.get().encode()))
         self.devices.offer(LAST_DEVICE.get())
@@ -64,9 +65,12 @@ class MainWindow(QWidget):
         if tab not in self.tabs:
             module, name = PARTS[tab].split(":")
             self.tabs[tab] = getattr(importlib.import_module(module), name)(self.state)
-            self._pages[tab] = scrolling(self.tabs[tab])
+            self._pages[tab] = shrinking(column(self.tabs[tab]))
             self._stack.addWidget(self._pages[tab])
         self._stack.setCurrentWidget(self._pages[tab])
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.devices.set_cramped(self.width() < _NARROW)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()

@@ -41,7 +41,7 @@ class Trouble(Enum):
 
     DISK = auto()  # a take is in memory only; `resume` tries to save it again
     LINK = auto()
-    GAPS = auto()
+    GAPS = auto()  # the link is there, but samples go missing
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,7 @@ class Calibration:
         self._left = 0  # samples until this phase ends
         self._next_sample: int | None = None
         self._gaps_in_a_row = 0
+        self._link_passed = False
         self._stalled_at: float | None = None
         self._overdue = 0  # samples that a stall held back, and that are yet to come in a rush
         self._unwritten = 0
@@ -208,7 +209,13 @@ class Calibration:
         recent = np.concatenate([samples] if lost else [*self._held, samples])
         self._held = [recent[max(0, len(recent) - lead) :]]
         self._left -= len(samples) + lost
-        if self._left <= 0 and len(recent) >= lead and not self._unwritten:
+        if self._left > 0 or len(recent) < lead or self._unwritten:
+            return
+        # A link takes a moment to measure, so it is judged again at the first cue. Later, gaps tell.
+        if not self._link_passed and (warning := self.connection.snapshot().warning):
+            self._halt(Trouble.GAPS, warning)
+        else:
+            self._link_passed = True
             self._phase, self._left = Phase.HOLD, self._timing.take - lead
             self.connection.cue(self._queue[0].gesture)
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from edats.core.gestures import REST
-from edats.learning.algorithms import ALGORITHMS
 from edats.storage.entries import ModelSummary, PatientTestResult, Upload
 from edats.storage.patient_record import PatientRecord, seconds_of
 from edats.storage.sessions import SessionSummary
@@ -132,6 +131,8 @@ _UPLOAD_COLUMNS = (
 
 
 def _model_columns(on_controllers: dict[str, Upload]) -> list[Column]:
+    from edats.learning.algorithms import algorithm_label  # Late: the window opens without it.
+
     def controllers(model: ModelSummary) -> str | None:
         return (
             ", ".join(name for name, last in on_controllers.items() if last.model_id == model.model_id)
@@ -141,9 +142,7 @@ def _model_columns(on_controllers: dict[str, Upload]) -> list[Column]:
     return [
         Column("Made", lambda model: model.created, when),
         Column("Model", lambda model: model.model_id),
-        Column(
-            "Algorithm", lambda m: ALGORITHMS[m.algorithm].label if m.algorithm in ALGORITHMS else m.algorithm
-        ),
+        Column("Algorithm", lambda model: algorithm_label(model.algorithm)),
         Column("Right", lambda model: _number(model.score, "accuracy"), lambda value: f"{int(value)}%", "%"),
         Column("Wrong", lambda model: _number(model.score, "wrong"), "{:.1f}%".format, "%"),
         Column("On controller", controllers),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from edats.core.session import Session
+from edats.core.session import Session, timestamp
 from edats.decoding.model import Model
 from edats.decoding.model_file import load_model
 from edats.storage.patient_record import PatientRecord
@@ -60,3 +60,7 @@ def when(time: str) -> str:
     except ValueError:
         return time
     return f"{moment.day} {moment:%b %Y, %H:%M}"
+
+
+def is_today(time: str) -> bool:
+    return time[:10] == timestamp()[:10]

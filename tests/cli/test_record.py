@@ -2,11 +2,14 @@ import io
 import subprocess
 import sys
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from edats.__main__ import main
+from edats.core.errors import DeviceError
+from edats.devices.controller.source import ControllerSource
 from edats.storage.library import Library
 from edats.storage.protocols import save_protocol
 from edats.storage.sessions import load_session, read_summary, save_session
@@ -97,6 +100,21 @@ def test_a_full_disk_waits_for_the_person_at_the_keyboard(words, path, monkeypat
     monkeypatch.setattr(sys, "stdin", Keyboard())
     assert main(words) == 0
     assert read_summary(path).finished
+
+
+def test_a_dropped_link_is_waited_for_and_the_take_is_recorded_afresh(words, path, monkeypatch, capsys):
+    cue, drops = ControllerSource.cue, ["HO"]
+
+    def cue_and_drop(source, gesture, effort):
+        cue(source, gesture, effort)
+        if gesture in drops:
+            drops.clear()
+            source.read = Mock(side_effect=DeviceError("The cable came out."))
+
+    monkeypatch.setattr(ControllerSource, "cue", cue_and_drop)
+    assert main(words) == 0
+    assert "Paused. The cable came out." in capsys.readouterr().err
+    assert len(load_session(path).usable_takes) == 6
 
 
 def test_a_killed_recorder_keeps_its_takes_and_resumes(words, path):

@@ -15,11 +15,12 @@ from edats.devices.scanning import Found, Scan
 from edats.dsp.quality import Condition
 from edats.gui.devices import panel
 from edats.gui.devices.chooser import AddressDialog
+from edats.gui.state import Tab
 from edats.storage.sessions import save_session
 from edats.workflows.connection import Connection
 from tests.devices.bluez import stand_in_bluez
 from tests.devices.fakes import FedSource
-from tests.gui.driving import answer, click, connect, shown_dialog, until
+from tests.gui.driving import answer, click, connect, open_tab, shown_dialog, until
 from tests.support import toy_session
 
 
@@ -174,3 +175,18 @@ def test_a_stop_that_did_not_get_through_is_never_silent(window, monkeypatch, sh
     monkeypatch.setattr(Controller, "stop_motors", fail)
     click(window.header.stop_button)
     assert "may still be on" in until(lambda: shown_errors)[0]
+
+
+def test_in_a_narrow_window_the_panel_folds_and_the_recording_screen_fits(window):
+    window.resize(960, 540)  # a full-HD screen at 200%
+    connect(window, "virtual")
+    devices, tab = window.devices, open_tab(window, Tab.RECORD)
+    assert devices.readout.meters.isVisible()
+    assert not devices.disconnect_button.isVisible()
+    for button in (tab.setup.start_button, tab.running.finish_button):
+        until(button.isVisible)
+        until(lambda: tab.visibleRegion().boundingRect().size() == tab.size(), 10)
+        click(button)
+    click(devices.fold_button)
+    assert devices.disconnect_button.isVisible()
+    assert (window.width(), window.height()) == (960, 540)

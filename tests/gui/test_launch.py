@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from edats.__main__ import main
 from edats.core.errors import EdatsError
 from edats.gui import system_check
 from tests.devices.fakes import wait_until
@@ -28,6 +29,11 @@ def test_the_window_opens_without_the_heavy_libraries(tmp_path):
     loaded = set(subprocess.check_output([sys.executable, "-c", START, tmp_path], text=True).split())
     assert "PySide6" in loaded
     assert not loaded & {"pyqtgraph", "scipy", "sklearn", "matplotlib", "bleak"}
+
+
+def test_the_demo_does_not_ignore_a_library_in_silence(tmp_path, capsys):
+    assert main(["--demo", "--library", str(tmp_path)]) == 1
+    assert "scratch library" in capsys.readouterr().err
 
 
 @on_linux

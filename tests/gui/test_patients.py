@@ -12,6 +12,7 @@ from edats.decoding.model_file import save_model
 from edats.gui.importing.opening import ArchiveDialog
 from edats.gui.patients.editor import PatientEditor
 from edats.gui.state import Tab
+from edats.gui.window import MainWindow
 from edats.storage.entries import PatientTestResult
 from edats.workflows.history import MODELS, SESSIONS, SHEETS
 from tests.gui.driving import answer, click, shown_dialog, until
@@ -191,3 +192,9 @@ def test_a_damaged_file_is_named_and_the_rest_still_shows(window, tab, filed):
     window.state.record_changed.emit()
     assert broken.name in until(lambda: tab.page.damage.text)
     assert len(tab.page.shelves.tables[SESSIONS].rows) == 1
+
+
+def test_a_record_that_is_full_already_shows_at_the_start(show_window, state):
+    state.record.add_session(toy_session())
+    tables = show_window(MainWindow(state)).tabs[Tab.PATIENTS].page.shelves.tables
+    assert until(lambda: tables.get(SESSIONS)).selected_key == 0

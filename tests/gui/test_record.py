@@ -108,6 +108,8 @@ def test_the_cue_names_the_gesture_and_space_pauses(window, tab, source):
     until(lambda: caption.title == "Paused")
     until(lambda: source.cues[-1][0] == "REST")
     assert not window.devices.disconnect_button.isEnabled()
+    QTest.keyClick(tab.running.skip_button, Qt.Key.Key_Return)
+    assert calibration.status.queue[0].name == "HO_1"
 
 
 @pytest.mark.parametrize("interruption", ["tab", "stop", "dialog"])
@@ -222,6 +224,14 @@ def test_finishing_early_does_not_train(window, tab, source, trainings):
     assert trainings == []
 
 
+def test_recording_into_a_session_of_another_day_asks_first(window, tab, source, monkeypatch):
+    file_session(window.state, lambda session: replace(session, created="2020-03-01T09:00:00+01:00"))
+    asked = answer(monkeypatch, "confirm", False)
+    window.state.request_redo(["HC_1"])
+    assert "1 Mar 2020" in asked[0][0]
+    assert not window.state.recording
+
+
 def test_a_dead_electrode_gets_advice_and_a_question_before_recording(tab, source, monkeypatch):
     samples = toy_signal("REST", 1.0, np.random.default_rng(0))
     samples[:, 2] = 0
@@ -241,7 +251,7 @@ def test_a_gain_reaches_the_controller_and_calls_for_a_refresh(window, tab):
     assert [gain.value for gain in connection.controller.gains[:3]] == [1, 2, 1]
 
 
-def test_the_effort_test_cues_the_patient_and_finds_a_weak_electrode(tab, source):
+def test_the_effort_test_cues_the_patient_and_finds_a_weak_electrode(window, tab, source):
     check, noise = tab.setup.check, np.random.default_rng(0).standard_normal
     until(lambda: source.feed(noise((100, 6))) or check.conditions)
     click(check.test_button)
@@ -250,7 +260,9 @@ def test_the_effort_test_cues_the_patient_and_finds_a_weak_electrode(tab, source
         source.feed(noise((3000, 6)) * [level, 1, level, level, level, level])
     until(lambda: "include the effort test" in check.prompt.text())
     until(lambda: source.feed(noise((1000, 6))) or check.rows[1].verdict.text() == "! Weak")
-    assert check.conditions.count(Condition.GOOD) == 5
+    assert check.prompt.text().endswith("Needing attention: 2.")
+    meters = window.devices.readout.meters
+    until(lambda: source.feed(noise((1000, 6))) or Condition.WEAK in meters.conditions)
 
 
 def test_a_controller_that_sends_no_samples_is_asked_only_on_request(window, tab):

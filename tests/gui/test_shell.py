@@ -11,6 +11,7 @@ from edats.core.patient import Patient
 from edats.gui import theme
 from edats.gui.application import clinic_window, demo_window, start_qt
 from edats.gui.errors import catching_errors, log_path
+from edats.gui.preferences import LAST_FOLDER
 from edats.gui.state import Tab
 from edats.gui.widgets import dialogs
 from edats.storage.protocols import save_protocol
@@ -53,7 +54,7 @@ def test_the_patient_the_device_and_the_theme_are_remembered(show_window, tmp_pa
     assert theme.colours().dark
 
 
-def test_the_demo_starts_connected_and_leaves_no_settings(show_window, tmp_path):
+def test_the_demo_starts_connected_and_is_not_remembered(show_window, tmp_path):
     window = show_window(demo_window(tmp_path))
     until(lambda: window.state.connection)
     assert window.tabs[Tab.RECORD].setup.start_button.isEnabled()
@@ -143,7 +144,7 @@ def test_a_question_is_plain_text_and_only_its_own_button_agrees(window, key):
     assert formats == [Qt.TextFormat.PlainText]
 
 
-def test_a_suggested_file_name_cannot_lead_out_of_the_folder(window, monkeypatch, tmp_path):
-    monkeypatch.setattr(dialogs, "_last_folder", [tmp_path])
+def test_a_suggested_file_name_cannot_lead_out_of_the_folder(window, tmp_path):
+    LAST_FOLDER.set(str(tmp_path))
     on_next_dialog(QFileDialog.accept)
     assert dialogs.ask_save_path(window, "Save", "../../P:1.pdf") == tmp_path / "_.._P_1.pdf"

@@ -315,6 +315,12 @@ def test_a_link_that_is_too_slow_is_reported_before_recording(tmp_path):
         start_calibration(connection, short_protocol(rate_hz=200.0), tmp_path / "s.h5").close()
 
 
+def test_a_link_that_turns_out_too_slow_gets_no_cue(rig, monkeypatch):
+    monkeypatch.setattr(FedSource, "slow_link", "The link is too slow. Choose 50 Hz.")
+    rig.feed(60)
+    assert (rig.status.phase, rig.status.message) == (Phase.PAUSED, "The link is too slow. Choose 50 Hz.")
+
+
 def test_the_virtual_patient_follows_the_cues_and_is_marked(tmp_path):
     patient = Patient("P-1", electrode_make="13E200")
     protocol = short_protocol(rest_strategy=RestStrategy.SINGLE, pause_seconds=1.0)

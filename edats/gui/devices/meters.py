@@ -16,7 +16,7 @@ from edats.gui.widgets.text import plain_tip
 from edats.workflows.electrode_check import MeterScale
 
 _LEAST_ROW, _USUAL_ROW = 12, 26
-_NUMBER_WIDTH, _VERDICT_WIDTH, _GAP = 18, 96, 8
+_NUMBER_WIDTH, _VERDICT_WIDTH, _MARK_WIDTH, _GAP = 16, 96, 12, 6
 
 
 class Meters(QWidget):
@@ -58,7 +58,9 @@ class Meters(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         height, width, theme = self._row_height, self.width(), colours()
         thickness = min(8.0, height / 2)
-        length = width - _NUMBER_WIDTH - _VERDICT_WIDTH - 2 * _GAP
+        has_room = width > 2 * _VERDICT_WIDTH  # If not, a verdict is only its mark, and a tooltip.
+        verdict_width = _VERDICT_WIDTH if has_room else _MARK_WIDTH
+        length = width - _NUMBER_WIDTH - verdict_width - 2 * _GAP
         font = self.font()
         font.setPixelSize(12 if height >= 16 else 10)
         with QPainter(self) as painter:
@@ -76,8 +78,9 @@ class Meters(QWidget):
                 right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
                 painter.drawText(QRectF(0, top, _NUMBER_WIDTH, height), right, str(index + 1))
                 painter.setPen(QColor(condition_colour(condition)))
-                box = QRectF(width - _VERDICT_WIDTH, top, _VERDICT_WIDTH, height)
-                painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, condition_text(condition))
+                box = QRectF(width - verdict_width, top, verdict_width, height)
+                verdict = condition_text(condition)
+                painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, verdict if has_room else verdict[0])
 
     @property
     def _row_height(self) -> float:

@@ -18,6 +18,7 @@ from edats.gui.widgets.text import button, label, menu_button, set_role, set_tip
 from edats.workflows.connection import Connection
 
 PANEL_WIDTH = 268
+_FOLDED_WIDTH = 100
 _TABS_THAT_NEED_A_DEVICE = (Tab.RECORD, Tab.LIVE, Tab.TESTS)
 
 
@@ -26,7 +27,7 @@ class DevicePanel(QFrame):
         super().__init__()
         self._state = state
         self.setProperty("role", "side")
-        self.setFixedWidth(PANEL_WIDTH)
+        self._cramped = self._unfolded = False
         self.chooser = DeviceChooser()
         self.connect_button = button("Connect", self._connect_chosen)
         self.scan_button = button("Scan", self._scan, tip="Look for Bluetooth devices and serial ports")
@@ -48,7 +49,8 @@ class DevicePanel(QFrame):
             "small",
             wrap=True,
         )
-        content = column(
+        self.fold_button = button("", self._toggle_fold, "link")
+        details = column(
             row(label("Device", "heading"), STRETCH, self.disconnect_button),
             self._choosing,
             self.device_name,
@@ -58,21 +60,44 @@ class DevicePanel(QFrame):
             self.job_bar,
             self.message,
             self._advice,
-            (self.readout, 1000),
-            STRETCH,
             spacing=10,
-            margin=PAGE_MARGIN,
         )
-        self.setLayout(column(scrolling(content)))
+        self._details = boxed(details)
+        self._content = column(
+            row(self.fold_button, STRETCH), self._details, (self.readout, 1000), STRETCH, spacing=10
+        )
+        self.setLayout(column(scrolling(self._content)))
         self.readout.closed.connect(self._lose)
         self.job_bar.busy_changed.connect(self._update)
         self.chooser.currentIndexChanged.connect(self._update)
         state.connection_changed.connect(self._follow_connection)
         state.patient_changed.connect(self._offer_own_controller)
         state.recording_changed.connect(self._update)
+        state.electrodes_checked.connect(self.readout.show_checked)
         state.tab_changed.connect(self._update)
         self._offer_own_controller()
         self._follow_connection()
+
+    def set_cramped(self, cramped: bool) -> None:
+        """In a narrow window a connected device folds down to its state and its meters."""
+        if cramped != self._cramped:
+            self._cramped = cramped
+            self._update()
+
+    def _toggle_fold(self) -> None:
+        self._unfolded = not self._unfolded
+        self._update()
+
+    def _show_fold(self) -> None:
+        foldable = self._cramped and self._state.connection is not None
+        folded = foldable and not self._unfolded
+        self.fold_button.setVisible(foldable)
+        self.fold_button.setText("Device »" if folded else "« Fold")
+        self._details.setVisible(not folded)
+        self.readout.set_folded(folded)
+        side = PAGE_MARGIN // 2 if folded else PAGE_MARGIN
+        self._content.setContentsMargins(side, PAGE_MARGIN, side, PAGE_MARGIN)
+        self.setFixedWidth(_FOLDED_WIDTH if folded else PANEL_WIDTH)
 
     def offer(self, address: str) -> None:
         """Have it ready, unless the patient has a controller of their own. Connecting takes a click."""
@@ -145,7 +170,7 @@ class DevicePanel(QFrame):
     def _show_scan(self, result: Scan) -> None:
         self.chooser.set_found(found_choices(result.found))
         count = len(result.found)
-        found = f"Found {count}. Choose from the list above." if count else ""
+        found = f"Found {count} to choose from in the list above." if count else ""
         if result.problem:
             self.message.show_message(f"{result.problem} {found}".strip(), "warn")
         else:
@@ -174,6 +199,7 @@ class DevicePanel(QFrame):
 
     def _update(self) -> None:
         connection, patient, busy = self._state.connection, self._state.patient, self.job_bar.running
+        self._show_fold()
         for widget in (self._choosing, self._advice):
             widget.setVisible(not connection)
         for part in (self.disconnect_button, self.device_name, self.readout):

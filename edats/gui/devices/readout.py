@@ -1,12 +1,13 @@
 """How a connected device is doing."""
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
 
+from edats.dsp.quality import Condition
 from edats.gui.devices.meters import Meters
 from edats.gui.devices.watch import ElectrodeWatch
 from edats.gui.jobs import Job
-from edats.gui.widgets.layout import column, form
+from edats.gui.widgets.layout import boxed, column, form
 from edats.gui.widgets.panels import Banner
 from edats.gui.widgets.text import label, set_role, set_tip
 from edats.workflows.connection import Connection, Snapshot, State
@@ -25,6 +26,7 @@ class Readout(QWidget):
         super().__init__()
         self._connection: Connection | None = None
         self._ticks = 0
+        self._checked: list[Condition] = []
         self.state, self.measured, self.lost, self.battery, self.motors = (label() for _ in range(5))
         self.rate = QComboBox()
         self.rate.activated.connect(self._set_rate)
@@ -43,13 +45,14 @@ class Readout(QWidget):
         )
         self._facts.setVerticalSpacing(5)
         self._facts.setContentsMargins(0, 0, 0, 10)
-        self.setLayout(
-            column(
-                self._facts, self.trouble, label("Electrodes", "heading"), self._no_samples, (self.meters, 1)
-            )
+        self._details = boxed(
+            column(self._facts, self.trouble, label("Electrodes", "heading"), self._no_samples)
         )
+        self._brief = label(wrap=True)
+        self._brief.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setLayout(column(self._brief, self._details, (self.meters, 1)))
         self._watch = ElectrodeWatch(self, resting=False)
-        self._watch.changed.connect(lambda: self.meters.set_conditions(self._watch.conditions))
+        self._watch.changed.connect(self._show_conditions)
         self._timer = QTimer(self, interval=_METER_MS)
         self._timer.timeout.connect(self._tick)
 
@@ -65,6 +68,19 @@ class Readout(QWidget):
             self._facts.setRowVisible(self.motors, connection.is_controller)
             self._show(connection, connection.snapshot())
             self._timer.start()
+
+    def show_checked(self, conditions: list[Condition]) -> None:
+        """The electrode check knows when the patient rests or strains, so its verdicts go first."""
+        self._checked = [Condition(condition) for condition in conditions]
+        self._show_conditions()
+
+    def _show_conditions(self) -> None:
+        own = self._watch.conditions
+        self.meters.set_conditions(self._checked if len(self._checked) == len(own) else own)
+
+    def set_folded(self, folded: bool) -> None:
+        self._details.setVisible(not folded)
+        self._brief.setVisible(folded)
 
     def _tick(self) -> None:
         assert self._connection
@@ -98,6 +114,15 @@ class Readout(QWidget):
         )
         serious = snapshot.message or snapshot.failure
         self.trouble.show_message(serious or snapshot.warning, "bad" if serious else "warn")
+        alerts = (
+            ("Slow link", snapshot.warning),
+            ("Lost data", snapshot.lost_samples),
+            ("Battery low", low),
+            ("Motors ON", status and status.motors_on),
+        )
+        raised = [words for words, applies in alerts if applies]
+        self._brief.setText("\n".join([snapshot.state.label, *raised]))
+        set_role(self._brief, "bad" if serious else "warn" if raised else "good")
 
     def _set_rate(self) -> None:
         if connection := self._connection:

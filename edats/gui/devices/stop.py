@@ -1,7 +1,7 @@
 """The Stop button, which stays within reach even behind a dialog."""
 
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 from shiboken6 import isValid
 
 from edats.core.errors import DeviceError
@@ -9,19 +9,17 @@ from edats.core.gestures import REST
 from edats.gui.jobs import Job
 from edats.gui.state import AppState
 from edats.gui.widgets import dialogs
-from edats.gui.widgets.text import set_tip
+from edats.gui.widgets.text import Button, set_tip
 from edats.workflows.connection import Connection
 
 _KEY = "F12"
 
 
-class StopButton(QPushButton):
+class StopButton(Button):
     def __init__(self, state: AppState) -> None:
-        super().__init__("Stop")
+        super().__init__("Stop", "danger")
         self._state = state
         self.stand_in: StopButton | None = None
-        self.setProperty("role", "danger")
-        self.setAutoDefault(False)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.setMinimumWidth(88)

@@ -17,7 +17,7 @@ from edats.gui.jobs import Job
 from edats.gui.state import AppState
 from edats.gui.widgets.dialogs import FormDialog
 from edats.gui.widgets.fields import ChoiceBox, named
-from edats.gui.widgets.layout import STRETCH, column, row, scrolling
+from edats.gui.widgets.layout import STRETCH, column, row, shrinking
 from edats.gui.widgets.panels import Banner, Card
 from edats.gui.widgets.text import counted, label
 from edats.workflows.importing import Choices, Importer, Preview, Question
@@ -61,8 +61,10 @@ class ImportDialog(FormDialog):
             (Card("Takes: untick any that is wrong", self.takes), 1),
             spacing=12,
         )
-        self._content = scrolling(
-            column(row(self._fields, STRETCH), (lists, 1), Card("", self.timeline), self.notes, spacing=10)
+        self._content = shrinking(
+            column(
+                row(self._fields, STRETCH), (lists, 5), (Card("", self.timeline), 2), self.notes, spacing=10
+            )
         )
         self.set_content(self.about, self.questions, (self._content, 1))
         self.resize(QSize(1080, 700).boundedTo(self.screen().availableSize() * 0.95))

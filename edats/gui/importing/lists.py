@@ -34,7 +34,7 @@ class _FieldTable(Table):
         self.setAccessibleName(name)
         self.setSelectionMode(self.SelectionMode.NoSelection)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.verticalHeader().setDefaultSectionSize(34)
+        self.verticalHeader().setDefaultSectionSize(36)
 
 
 class ChannelList(_FieldTable):
@@ -93,6 +93,8 @@ class NameList(_FieldTable):
             if self._shown.get(name) != text or not self.boxes[name].hasFocus():
                 self._shown[name] = text
                 self.boxes[name].setEditText(text)
+                if entry := self.boxes[name].lineEdit():
+                    entry.home(False)
 
     def take_entries(self) -> None:
         for name in self.boxes:
@@ -126,6 +128,7 @@ class TakeList(QListWidget):
         self._unticked: set[object] = set()
         self.setAccessibleName("Takes")
         self.setUniformItemSizes(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.itemChanged.connect(self._tick)
 
     def skipped_in(self, preview: Preview) -> frozenset[str]:

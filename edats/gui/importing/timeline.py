@@ -34,7 +34,7 @@ class Timeline(QWidget):
         self._preview = Preview()
         self._activity: Sequence[Floats] = ()
         self._chosen = -1
-        self.setFixedHeight(130)
+        self.setMinimumHeight(64)
         self.setAccessibleName("Muscle activity in the chosen take's file")
 
     def show_preview(self, preview: Preview, activity: Sequence[Floats]) -> None:

@@ -22,6 +22,7 @@ class NotesEdit(QPlainTextEdit):
         self.setAccessibleName("Notes")
         self.setPlaceholderText("These are saved as you type, and go into the report.")
         self.setTabChangesFocus(True)
+        self.setAcceptDrops(False)  # A dropped file is for the window to import.
         self._timer = QTimer(self, interval=_QUIET_MS, singleShot=True)
         self._timer.timeout.connect(self.save)
         self.textChanged.connect(self._note_change)

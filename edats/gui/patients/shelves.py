@@ -18,7 +18,6 @@ from edats.gui.widgets.layout import STRETCH, boxed, row
 from edats.gui.widgets.panels import Card
 from edats.gui.widgets.table import Table
 from edats.gui.widgets.text import button, label, menu_button
-from edats.storage.session_export import export_csv, export_edf
 from edats.storage.sessions import load_session, save_session
 from edats.workflows.history import MODELS, SESSIONS, SHEETS, UPLOADS, Sheet, model_trained_on
 from edats.workflows.visits import open_session
@@ -48,9 +47,9 @@ class Shelves(Card):
         self.report_button = button("PDF report…", self._report, tip="Of this session and its model")
         self.export_button = menu_button(
             "Export",
-            ("As CSV…", lambda: self._export(export_csv, "CSV", "csv")),
-            ("As EDF+…", lambda: self._export(export_edf, "EDF+", "edf")),
-            ("As a session file…", lambda: self._export(save_session, "Sessions", "h5")),
+            ("As CSV…", lambda: self._export("CSV", "csv")),
+            ("As EDF+…", lambda: self._export("EDF+", "edf")),
+            ("As a session file…", lambda: self._export("Sessions", "h5")),
         )
         self.import_button = menu_button(
             "Import",
@@ -77,7 +76,7 @@ class Shelves(Card):
 
     def show_sheets(self, sheets: dict[str, Sheet]) -> None:
         """With the newest entry chosen where that sheet has changed."""
-        old, self._sheets = self._sheets, sheets
+        old, self._sheets = self._sheets, {}  # A sheet is listed only once its table matches it.
         for index, name in enumerate(SHEETS):
             sheet = sheets.get(name)
             self.tab_bar.setTabText(
@@ -86,6 +85,7 @@ class Shelves(Card):
             if sheet:
                 table = self.tables.get(name) or self._add_table(name, sheet)
                 table.set_rows(sheet.rows)
+                self._sheets[name] = sheet
                 if name not in old or old[name].entries != sheet.entries:
                     table.select(0)
         self._update()
@@ -168,18 +168,22 @@ class Shelves(Card):
             from edats.workflows.report import write_report
 
             model = model_trained_on(record, summary)
-            write_report(path, load_session(summary.path), model and load_model(model.path), record)
+            write_report(path, load_session(summary.path), load_model(model.path) if model else None, record)
 
         self._saver.save("the report", self._file_name(f"{summary.created[:10]}.pdf"), "PDF (*.pdf)", write)
 
-    def _export(self, export: Callable[[Session, Path], None], kind: str, suffix: str) -> None:
+    def _export(self, kind: str, suffix: str) -> None:
         summary = self._chosen(SESSIONS)
-        self._saver.save(
-            "the session",
-            self._file_name(f"{summary.created[:10]}.{suffix}"),
-            f"{kind} (*.{suffix})",
-            lambda path, _: export(load_session(summary.path), path),
-        )
+
+        def write(path: Path, _: Progress) -> None:
+            from edats.storage.session_export import export_csv, export_edf  # Late: it loads every format.
+
+            {"csv": export_csv, "edf": export_edf, "h5": save_session}[suffix](
+                load_session(summary.path), path
+            )
+
+        name = self._file_name(f"{summary.created[:10]}.{suffix}")
+        self._saver.save("the session", name, f"{kind} (*.{suffix})", write)
 
     def _export_table(self) -> None:
         sheet, name = self._sheets[self._name], self._file_name(f"{self._name.lower()}.csv")

@@ -122,5 +122,5 @@ class PatientsTab(QWidget):
         if self._ids:
             self.empty.set_message("Choose a patient", "Pick one from the list, or create a new one.")
         else:
-            words = "A visit goes from left to right: choose a patient, record, train, and watch it live."
+            words = "The tabs follow a visit: choose a patient, record, train, watch live."
             self.empty.set_message("Welcome to edats", words, "Create the first patient", self.create_patient)

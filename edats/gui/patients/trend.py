@@ -22,7 +22,7 @@ class TrendPlot(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.points: Sequence[Point] = ()
-        self.setMinimumHeight(150)
+        self.setMinimumHeight(120)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName("Results over visits")
 
@@ -89,11 +89,11 @@ class TrendPlot(QWidget):
             painter.drawText(
                 QRectF(left, area.bottom() + 6, _DAY_WIDTH, 16), Qt.AlignmentFlag.AlignCenter, days[index]
             )
-        counts, seen = Counter((p.day, p.series) for p in self.points), Counter[tuple[str, str]]()
+        counts, seen = Counter(point.day for point in self.points), Counter[str]()
         places = []
         for point in self.points:
-            seen[key := (point.day, point.series)] += 1
-            x = area.left() + (days.index(point.day) + seen[key] / (counts[key] + 1)) * width
+            seen[day := point.day] += 1
+            x = area.left() + (days.index(day) + seen[day] / (counts[day] + 1)) * width
             places.append(QPointF(x, area.bottom() - min(1, max(0, point.percent / 100)) * area.height()))
         return places
 

@@ -67,7 +67,7 @@ class CueView(QFrame):
             title, detail = "Relax", f"Next: {name}"
         else:
             title, detail = (
-                ("Paused", "Space goes on") if status.phase == Phase.PAUSED else ("Done", "Saving…")
+                ("Paused", "Press Space to go on") if status.phase == Phase.PAUSED else ("Done", "Saving…")
             )
         seconds = str(max(1, math.ceil(status.seconds_left - protocol.lead_seconds))) if running else ""
         colour = gesture_colour(gesture if holding else REST, protocol.table)

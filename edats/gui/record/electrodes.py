@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, QTimer, Signal
+from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QLabel
 
@@ -25,6 +25,7 @@ from edats.workflows.connection import Connection
 from edats.workflows.electrode_check import EffortTest, effort_gestures, worst
 
 _GAIN_NOTE = "Changing a gain, here or on the electrode's own trimmer, calls for a refresh of the model."
+_RELAX = "Ask the patient to relax, with the arm supported."
 _USUAL_ELECTRODES = 6
 _POLL_MS = 50
 
@@ -37,8 +38,6 @@ class ElectrodeRow:
 
 
 class ElectrodeCheck(Card):
-    judged = Signal()
-
     def __init__(self, state: AppState) -> None:
         super().__init__("Electrode check")
         self._state = state
@@ -67,7 +66,6 @@ class ElectrodeCheck(Card):
         self.body.addLayout(row((self.diagram, 1), (listing, 2), spacing=24), 1)
         self._watch = ElectrodeWatch(self, resting=True)
         self._watch.changed.connect(self._show_verdicts)
-        self._watch.changed.connect(self.judged)
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._follow_test)
         state.connection_changed.connect(self._start_afresh)
@@ -116,7 +114,7 @@ class ElectrodeCheck(Card):
         clear(self._grid)
         self.rows = []
         for index, site in enumerate(self._sites):
-            entry = ElectrodeRow(label(), label(role="small", wrap=True), self._gain_box(index))
+            entry = ElectrodeRow(label(), label(wrap=True), self._gain_box(index))
             self.rows.append(entry)
             self._grid.setRowMinimumHeight(2 * index, 42 if count <= 8 else 36)
             self._grid.addWidget(label(str(index + 1), "heading"), 2 * index, 0)
@@ -178,10 +176,11 @@ class ElectrodeCheck(Card):
         set_role(self.prompt, "title" if self._test else "muted")
         if not connection:
             self.prompt.setText("Once a device is connected, each electrode gets a verdict.")
-        elif self._under_effort:
-            self.prompt.setText("The verdicts include the effort test.")
         elif not self._test:
-            self.prompt.setText("Ask the patient to relax, with the arm supported.")
+            faulty = ", ".join(str(i + 1) for i, found in enumerate(conditions) if found != Condition.GOOD)
+            words = "The verdicts include the effort test." if self._under_effort else _RELAX
+            self.prompt.setText(f"{words} Needing attention: {faulty}." if faulty else words)
+        self._state.electrodes_checked.emit(conditions)
 
     def _toggle_test(self) -> None:
         if self._test:

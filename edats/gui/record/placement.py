@@ -16,6 +16,7 @@ from edats.gui.theme import colours, faded
 # All drawing is on a sheet of this size, for a right arm. A left one is mirrored.
 _WIDTH, _HEIGHT = 300, 380
 _SECTION_CENTRE, _SECTION_RADIUS = QPointF(150, 264), 66
+_CROWD = 20  # More electrodes than this are drawn smaller, in two rows.
 _RING = re.compile(r"forearm ring.*?(\d+) of ([1-9]\d*)")
 # Degrees round the forearm, from its back towards the little finger's side.
 _AROUND_FOREARM = {
@@ -99,8 +100,8 @@ class PlacementDiagram(QWidget):
                 angle = math.radians(
                     360 * (int(ring[1]) - 1) / int(ring[2]) if ring else _AROUND_FOREARM[site]
                 )
-                crowded = ring and int(ring[2]) > 18 and index % 2
-                radius = _SECTION_RADIUS - 23 * bool("fmg" in site or crowded)
+                crowded = ring and int(ring[2]) > _CROWD and index % 2
+                radius = _SECTION_RADIUS - (18 if crowded else 23 if "fmg" in site else 0)
                 x, y = (
                     _SECTION_CENTRE.x() + radius * math.sin(angle),
                     _SECTION_CENTRE.y() - radius * math.cos(angle),
@@ -125,6 +126,8 @@ class PlacementDiagram(QWidget):
             painter.scale(scale, scale)
             painter.setFont(font)
             (self._paint_trunk if self._shows_trunk else self._paint_forearm)(painter)
+            radius = 9 if len(self._sites) > _CROWD else 11.5
+            font.setPixelSize(round(radius))
             font.setBold(True)
             painter.setFont(font)
             for index, place in self.marks().items():
@@ -132,7 +135,7 @@ class PlacementDiagram(QWidget):
                 sound = condition == Condition.GOOD
                 painter.setPen(QPen(QColor(colours().surface), 1.5))
                 painter.setBrush(QColor(colours().accent if sound else condition_colour(condition)))
-                painter.drawEllipse(place, 11.5, 11.5)
+                painter.drawEllipse(place, radius, radius)
                 _write(painter, place, str(index + 1), colours().on_accent)
 
     def _paint_forearm(self, painter: QPainter) -> None:

@@ -59,7 +59,7 @@ class ProtocolEditor(dialogs.FormDialog):
         self.strategy.currentIndexChanged.connect(self._summarise)
         self.gestures.changed.connect(self._summarise)
         self._summarise()
-        self.resize(860, 540)
+        self.resize(860, 500)
 
     def protocol(self) -> Protocol:
         take, pause = self.take.value(), self.pause.value()

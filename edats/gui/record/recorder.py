@@ -4,19 +4,21 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QWidget
 
 from edats.core.errors import InputError
 from edats.core.protocol import Protocol
 from edats.core.session import Session
 from edats.gui.jobs import Job
 from edats.gui.state import AppState
+from edats.gui.widgets import dialogs
 from edats.storage.patient_record import PatientRecord
 from edats.storage.sessions import load_session
 from edats.workflows.calibration import Calibration, Phase, Trouble
 from edats.workflows.calibration_plan import fitted_protocol, refresh_protocol
 from edats.workflows.calibration_start import check_same_device, resume_calibration, start_calibration
 from edats.workflows.connection import Connection
-from edats.workflows.visits import refresh_base
+from edats.workflows.visits import is_today, refresh_base, when
 
 # Gives the running calibration, and the session that it refreshes, if any.
 Opener: TypeAlias = Callable[[Connection, PatientRecord], tuple[Calibration, Session | None]]
@@ -30,8 +32,9 @@ class Recorder(QObject):
     ended = Signal(bool)  # whether training should follow
     refused = Signal(str)
 
-    def __init__(self, parent: QObject, state: AppState) -> None:
-        super().__init__(parent)
+    def __init__(self, screen: QWidget, state: AppState) -> None:
+        super().__init__(screen)
+        self._screen = screen
         self.calibration: Calibration | None = None
         self.previous: Session | None = None
         self.saved: Session | None = None  # the newest that this run has put in the file
@@ -59,8 +62,8 @@ class Recorder(QObject):
 
     def resume(self, redo: Sequence[str] = (), then_train: bool = False) -> None:
         """Go on with the session in hand, or record just some of its takes again."""
-        path, previous = self._state.session_path, self._state.previous_session
-        if path:
+        session, path, previous = self._state.session, self._state.session_path, self._state.previous_session
+        if session and path and self._may_change(session):
             self._open(
                 lambda connection, _: (resume_calibration(connection, path, redo), previous), then_train
             )
@@ -87,6 +90,17 @@ class Recorder(QObject):
             self._state.set_recording(False)
             self._state.record_changed.emit()
             self.ended.emit(self._then_train and calibration.status.phase == Phase.DONE)
+
+    def _may_change(self, session: Session) -> bool:
+        """Takes from another day may come from other places on the arm."""
+        if is_today(session.created) or not (session.protocol and self._state.connection):
+            return True  # or it is refused next, for a better reason
+        return dialogs.confirm(
+            self._screen,
+            f"Record into the session of {when(session.created)}?",
+            "If the socket has been off since, the takes will not match. Refresh the calibration instead.",
+            "Record into it",
+        )
 
     def _open(self, opener: Opener, then_train: bool) -> None:
         connection, record = self._state.connection, self._state.record

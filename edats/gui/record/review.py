@@ -33,6 +33,7 @@ class ReviewPage(QWidget):
         self.findings: list[Finding] | None = None  # None while the coach is looking
         self.title, self._facts = label(role="title"), label(role="muted", wrap=True)
         self.radar, self.takes = RadarPlot(), TakesList()
+        self.radar.setMinimumHeight(120)
         self._findings = column()
         self.train_button = button("Train", state.request_training)
         self.redo_button = button("", lambda: recorder.resume(self._flagged, then_train=True))
@@ -43,7 +44,7 @@ class ReviewPage(QWidget):
         takes = Card("Takes", self.takes)
         takes.setFixedWidth(_TAKES_WIDTH)
         self._coach = Card("Coach", scrolling(column(self._findings, STRETCH, spacing=0)))
-        self._main = column(self._coach, (Card("Each gesture's shape", self.radar), 3), spacing=12)
+        self._main = column(self._coach, (Card("", self.radar), 3), spacing=12)
         self.setLayout(
             column(
                 column(self.title, self._facts, spacing=2),
@@ -89,13 +90,14 @@ class ReviewPage(QWidget):
         self.findings, self._flagged = findings, takes_to_redo(session, findings)
         self.radar.set_shapes(shapes, session.table, range(len(session.channels)))
         clear(self._findings)
-        for finding in findings:
+        messages = [finding.message for finding in findings]
+        if missing := len(pending_takes(session)):  # One line then stands for each gesture that has none.
+            messages = [finding.message for finding in findings if finding.kind != "missing"]
+            messages.insert(0, f"The session lacks {counted(missing, 'take')}. Record what is missing.")
+        for message in messages or ["Nothing to mend was found in the electrodes or the takes."]:
             self._findings.addWidget(banner := Banner())
-            banner.show_message(finding.message, "warn")
-        if not findings:
-            self._findings.addWidget(banner := Banner())
-            banner.show_message("Nothing to mend was found in the electrodes or the takes.", "good")
-        self._main.setStretch(0, min(3, len(findings)))
+            banner.show_message(message, "warn" if messages else "good")
+        self._main.setStretch(0, min(4, len(messages)))
         self._show_takes(session)
 
     def _show_takes(self, session: Session) -> None:

@@ -56,7 +56,7 @@ class SetupPage(QWidget):
         self.choice.currentIndexChanged.connect(self._load)
         self.choice.activated.connect(lambda: remember(LAST_PROTOCOL, self.choice.currentText()))
         state.patient_changed.connect(self._load)
-        for signal in (state.session_changed, state.recording_changed, self.check.judged):
+        for signal in (state.session_changed, state.recording_changed, state.electrodes_checked):
             signal.connect(self._update)
         for signal in (state.patient_changed, state.connection_changed, state.record_changed):
             signal.connect(self._find_refresh_base)

@@ -37,6 +37,7 @@ class RecordTab(QWidget):
         self.review.new_recording_wanted.connect(lambda: self._turn(reviewing=False))
         state.patient_changed.connect(self._show_page)
         state.session_changed.connect(self._show_page)
+        state.patient_changed.connect(self.problem.hide)
         state.connection_changed.connect(self.problem.hide)
         state.review_requested.connect(lambda: self._turn(reviewing=True))
         state.redo_requested.connect(lambda names: self.recorder.resume(names, then_train=True))

@@ -8,11 +8,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
 from edats.core.errors import EdatsError
+from edats.gui.preferences import LAST_FOLDER, remember
 from edats.gui.widgets.layout import STRETCH, Item, column, row
 from edats.gui.widgets.panels import Banner
-from edats.gui.widgets.text import button, label, mnemonic_safe
-
-_last_folder: list[Path] = [Path.home()]
+from edats.gui.widgets.text import button, label, mnemonic_safe, set_role
 
 
 def _message_box(parent: QWidget | None, kind: QMessageBox.Icon, text: str) -> QMessageBox:
@@ -36,7 +35,7 @@ def confirm(parent: QWidget | None, question: str, detail: str, action: str, dan
     kind = QMessageBox.Icon.Warning if danger else QMessageBox.Icon.Question
     box = _message_box(parent, kind, f"{question}\n\n{detail}".strip())
     yes = box.addButton(mnemonic_safe(action), QMessageBox.ButtonRole.AcceptRole)
-    yes.setProperty("role", "danger" if danger else "primary")
+    set_role(yes, "danger" if danger else "primary")
     box.setDefaultButton(box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole))
     answers: list[bool] = []
     yes.clicked.connect(lambda: answers.append(True))
@@ -54,28 +53,32 @@ def reporting(parent: QWidget | None) -> Iterator[None]:
 
 
 def ask_open_path(parent: QWidget, title: str, name_filter: str = "") -> Path | None:
-    return _remember(QFileDialog.getOpenFileName(parent, title, str(_last_folder[0]), name_filter)[0])
+    return _note_folder(QFileDialog.getOpenFileName(parent, title, str(_last_folder()), name_filter)[0])
 
 
 def ask_save_path(parent: QWidget, title: str, name: str, name_filter: str = "") -> Path | None:
     """`name` may hold a patient's ID, so whatever could lead out of the folder is replaced."""
     harmless = "".join(letter if letter.isalnum() or letter in " -_." else "_" for letter in name).lstrip(".")
-    dialog = QFileDialog(parent, title, str(_last_folder[0] / harmless), name_filter)
+    dialog = QFileDialog(parent, title, str(_last_folder() / harmless), name_filter)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(Path(harmless).suffix)  # Added before Qt asks about overwriting, not after.
     chosen = dialog.selectedFiles()[0] if dialog.exec() else ""
     dialog.deleteLater()
-    return _remember(chosen)
+    return _note_folder(chosen)
 
 
 def ask_folder(parent: QWidget, title: str) -> Path | None:
-    return _remember(QFileDialog.getExistingDirectory(parent, title, str(_last_folder[0])))
+    return _note_folder(QFileDialog.getExistingDirectory(parent, title, str(_last_folder())))
 
 
-def _remember(chosen: str) -> Path | None:
+def _last_folder() -> Path:
+    return Path(LAST_FOLDER.get() or Path.home())
+
+
+def _note_folder(chosen: str) -> Path | None:
     if not chosen:
         return None
-    _last_folder[0] = Path(chosen).parent
+    remember(LAST_FOLDER, str(Path(chosen).parent))
     return Path(chosen)
 
 

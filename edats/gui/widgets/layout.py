@@ -73,12 +73,30 @@ def boxed(layout: QLayout) -> QWidget:
 
 
 def scrolling(content: QWidget | QLayout) -> QScrollArea:
-    """Scrolls only where the content cannot shrink to fit."""
+    """For a list or a long page, which keeps the height that it likes."""
+    return _scroll_area(boxed(content if isinstance(content, QLayout) else column(content)))
+
+
+class _Shrinking(QWidget):
+    def heightForWidth(self, width: int) -> int:
+        """With any wrapped label inside, Qt would take the preferred height for the least."""
+        return self.minimumSizeHint().height()
+
+
+def shrinking(content: QLayout) -> QScrollArea:
+    """For a whole screen, which scrolls only once it can shrink no further."""
+    holder = _Shrinking()
+    holder.setProperty("role", "clear")
+    holder.setLayout(content)
+    return _scroll_area(holder)
+
+
+def _scroll_area(content: QWidget) -> QScrollArea:
     area = QScrollArea()
     area.setWidgetResizable(True)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.viewport().setProperty("role", "clear")
-    area.setWidget(boxed(content if isinstance(content, QLayout) else column(content)))
+    area.setWidget(content)
     return area
 
 

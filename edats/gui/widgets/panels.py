@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Literal, TypeAlias
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QFrame, QPushButton, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from edats.core.resources import resource_path
 from edats.gui.widgets.layout import PAGE_MARGIN, STRETCH, Item, column, row
-from edats.gui.widgets.text import button, label, mnemonic_safe, set_role
+from edats.gui.widgets.text import Button, button, label, mnemonic_safe, set_role
 
 Tone: TypeAlias = Literal["info", "good", "warn", "bad"]
 Action: TypeAlias = Callable[[], object] | None
@@ -44,13 +44,11 @@ class Card(QFrame):
         self.setLayout(self.body)
 
 
-class _ActionButton(QPushButton):
+class _ActionButton(Button):
     """A button whose words and action change with the message beside it."""
 
     def __init__(self, role: str = "") -> None:
-        super().__init__()
-        self.setProperty("role", role)
-        self.setAutoDefault(False)
+        super().__init__(role=role)
         self._action: Action = None
         self.clicked.connect(self._act)
 
@@ -117,6 +115,7 @@ class Fold(QWidget):
         super().__init__()
         self._content = content
         self.toggle = button(title, lambda: self.set_open(content.isHidden()), "link")
+        self.toggle.setIconSize(QSize(12, 12))
         self.setLayout(column(row(self.toggle, STRETCH), content, spacing=6))
         self.set_open(False)
 

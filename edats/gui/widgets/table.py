@@ -12,6 +12,7 @@ from edats.gui.widgets.text import plain_tip
 
 _ROW_HEIGHT = 28
 _WIDEST_COLUMN = 320
+_NARROWEST_LAST_COLUMN = 50
 _LONG_TEXT = 24  # From this many characters a cell may be cut short, so it gets a tooltip.
 
 
@@ -35,6 +36,7 @@ class Table(QTableWidget):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
         header = self.horizontalHeader()
+        header.setDefaultSectionSize(_NARROWEST_LAST_COLUMN)
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setMaximumSectionSize(_WIDEST_COLUMN)
         header.setStretchLastSection(True)

@@ -4,6 +4,7 @@ import html
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLabel, QMenu, QPushButton, QWidget
 
 
@@ -40,10 +41,23 @@ def mnemonic_safe(text: str) -> str:
     return text.replace("&", "&&")
 
 
+class Button(QPushButton):
+    """Enter presses it while it has the focus, because on some screens Space means pause."""
+
+    def __init__(self, text: str = "", role: str = "") -> None:
+        super().__init__(mnemonic_safe(text))
+        self.setProperty("role", role)
+        self.setAutoDefault(False)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif not event.isAutoRepeat():
+            self.click()
+
+
 def button(text: str, on_click: Callable[[], object], role: str = "", tip: str = "") -> QPushButton:
-    result = QPushButton(mnemonic_safe(text))
-    result.setProperty("role", role)
-    result.setAutoDefault(False)
+    result = Button(text, role)
     result.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # A click leaves Space to the screen's own shortcut.
     set_tip(result, tip)
     result.clicked.connect(lambda: on_click())
@@ -51,9 +65,7 @@ def button(text: str, on_click: Callable[[], object], role: str = "", tip: str =
 
 
 def menu_button(text: str, *entries: tuple[str, Callable[[], object]]) -> QPushButton:
-    result = QPushButton(text)
-    result.setProperty("role", "menu")
-    result.setAutoDefault(False)
+    result = Button(text, "menu")
     result.setMenu(menu := QMenu(result))
     for words, action in entries:
         menu.addAction(words, action)
