@@ -56,9 +56,9 @@ class ImportDialog(FormDialog):
         )
         self._fields = row(label("Rate in Hz"), self.rate, label("Takes"), self.cut, spacing=10)
         lists = row(
-            (Card("Channels", self.channels), 1),
-            (Card("Gestures", self.names), 1),
-            (Card("Takes: untick any that is wrong", self.takes), 1),
+            (Card("Channels", self.channels), 8),
+            (Card("Gestures", self.names), 9),
+            (Card("Takes: untick any that is wrong", self.takes), 9),
             spacing=12,
         )
         self._content = shrinking(

@@ -145,7 +145,7 @@ class TakeList(QListWidget):
         for take in preview.takes:
             length = f"{len(take.samples) / preview.rate_hz:.1f} s" if preview.rate_hz else ""
             facts = (
-                f"{preview.table.label(take.gesture)} {take.repetition}",
+                f"{preview.table.label(take.gesture)}, no. {take.repetition}",
                 length,
                 "detected" * take.detected,
             )
