@@ -138,7 +138,8 @@ def front_end_programs():
 def control_programs():
     toy = toy_program()
     # Scores that wander, so that every tie-break and conflict comes up.
-    wandering = (toy.chain[0], Linear(_normal(7, CHANNELS), np.zeros(7)), Activation(Function.SIGMOID))
+    weights = np.random.default_rng(2).standard_normal((7, CHANNELS))
+    wandering = (toy.chain[0], Linear(weights, np.zeros(7)), Activation(Function.SIGMOID))
     one_vs_all = replace(toy, chain=wandering, groups=np.arange(7))
     joints = (JointControl(SpeedMode.OFF), JointControl(), *[JointControl(SpeedMode.ONE_SPEED, 0.3)] * 3)
     dual_site = DualSite([5, 0], [0.3, 0.3], 3)

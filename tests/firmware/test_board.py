@@ -19,6 +19,7 @@ from edats.devices.controller.status import Mode, MotorsOff
 from edats.workflows.upload import upload_model
 from tests.devices.controller.bench import model_for
 from tests.devices.controller.steps import begin_request, holds, install, refusal, signal, start
+from tests.firmware.builds import SOURCES, run_tool
 from tests.firmware.host_board import NEVER, host_link
 from tests.firmware.unchecked import begin_and_verify, force_onto
 
@@ -195,3 +196,13 @@ def test_it_samples_at_the_streams_rate_and_otherwise_at_its_models(controller, 
     assert device.board.rate_index == 1
     device.reset()
     assert device.board.rate_index == 1 and refusal(controller, Request.FEED, bytes(4)) == Result.UNSUPPORTED
+
+
+def test_a_real_boards_firmware_has_no_way_to_fake_a_battery_or_a_reset(tmp_path):
+    config = (SOURCES / "boards/simulated/board_config.h").read_text()
+    (tmp_path / "board_config.h").write_text(config.replace("BOARD_SIMULATED 1", "BOARD_SIMULATED 0"))
+    flags = ("-std=c99", "-Wall", "-Wextra", "-Werror", "-I.", f"-I{SOURCES / 'runtime'}")
+    run_tool("cc", *flags, "-c", *SOURCES.glob("device/*.c"), folder=tmp_path)
+    symbols = run_tool("nm", *tmp_path.glob("*.o"))
+    assert "board_drive" in symbols
+    assert not [name for name in ("ed_on_feed", "board_set_battery", "board_reset") if name in symbols]

@@ -64,7 +64,8 @@ def test_the_troubled_stream_reaches_every_fault_and_every_joint():
 
     assert set(made("guard").fault.tolist()) == set(Fault)
     assert (made("dual-site").speeds[:, :3] > 0).any(axis=0).all()
-    assert any(code.bit_count() > 1 for code in made("a group for each joint").code.tolist())
+    for name in ("one-vs-all", "a group for each joint", "combined classes", "continuous"):
+        assert any(code.bit_count() > 1 for code in made(name).code.tolist()), name
 
 
 @pytest.mark.parametrize("length", [250, 100_000])
