@@ -2,7 +2,7 @@
 
 import statistics
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from edats.core.channels import Channel, SignalKind, electrode_name
 from edats.core.gestures import REST
 from edats.decoding.front_end import FrontEnd
 from edats.decoding.guard import UNBOUNDED, Guard
-from edats.learning.training_set import TrainingSet
+from edats.learning.training_set import EMG_KINDS, TrainingSet
 
 STOP_SECONDS = 0.3  # the promise: rest at most this long after an electrode dies
 RAW_SECONDS = 0.2
@@ -20,6 +20,7 @@ RESTING_SECONDS = 1.5
 NEVER = 2**30
 _SETTLING_SECONDS = 0.1  # what the filters need after a fault
 _TOLERANCE = 0.1  # of the usual step between two raw samples at rest
+_TELLING = 0.25  # Stillness for this share of a limit shows that a channel is coarsely quantised.
 _CLOSE = 0.75  # A sound electrode that was still for this share of a limit will some day pass it.
 
 
@@ -60,8 +61,8 @@ def guard_notes(data: TrainingSet, guard: Guard) -> list[str]:
     slow = np.maximum(guard.limit, guard.moving_limit) > data.samples_in(STOP_SECONDS)
     names = ", ".join(electrode_name(index) for index in np.array(data.electrodes)[slow].tolist())
     note = (
-        f"{names}: the signal stood still for long stretches of the calibration, so a failure there may "
-        f"take longer than {1000 * STOP_SECONDS:.0f} ms to stop the hand. Check the contact and the gain."
+        f"{names}: the signal stood still for stretches of the calibration, so a failure there may "
+        f"take longer than {1000 * STOP_SECONDS:.0f} ms to stop the hand."
     )
     return [note] if names else []
 
@@ -69,31 +70,55 @@ def guard_notes(data: TrainingSet, guard: Guard) -> list[str]:
 def _limits(
     channel: Channel, signals: dict[str, list[Floats]], noise: float, limit: int, resting_limit: int
 ) -> _Limits:
-    rest, raw = signals[REST], channel.kind == SignalKind.RAW
-    gestures = [takes for label, takes in signals.items() if label != REST]
-    tolerance = 0.0
-    if raw:  # Hum swells the steps and may be gone tomorrow, so the cleaned noise bounds them.
-        tolerance = _TOLERANCE * min(noise, *(np.abs(np.diff(take)).mean() for take in rest))
-    low_rail, high_rail = max(channel.low_rail, -UNBOUNDED), min(channel.high_rail, UNBOUNDED)
-    if _longest((take <= low_rail for take in rest), limit / 4):  # It rests on its rail.
-        low_rail = -UNBOUNDED
+    rails = max(channel.low_rail, -UNBOUNDED), min(channel.high_rail, UNBOUNDED)
+    strict = _Limits(0.0, *rails, UNBOUNDED, -UNBOUNDED, limit, limit, limit)
+    if channel.kind not in EMG_KINDS:
+        return _stepping_limits(strict, signals, resting_limit)
+    if channel.kind == SignalKind.RAW:
+        # Hum swells the steps and may be gone tomorrow, so the cleaned noise bounds them.
+        step = min(noise, *(np.abs(np.diff(take)).mean() for take in signals[REST]))
+        strict = replace(strict, tolerance=_TOLERANCE * step)
+        if not _allowance((_still(take, strict) for take in signals[REST]), _TELLING * limit):
+            return strict
+    return _banded_limits(strict, signals, resting_limit)
 
-    def still(take: Floats) -> Bools:
-        return np.abs(np.diff(take)) <= tolerance
 
-    at_rest = _longest(map(still, rest), limit / 4)
-    if raw and not at_rest:
-        return _Limits(tolerance, low_rail, high_rail, UNBOUNDED, -UNBOUNDED, limit, limit, limit)
+def _banded_limits(strict: _Limits, signals: dict[str, list[Floats]], resting_limit: int) -> _Limits:
+    """For a channel that can be still at its resting level."""
+    rest, limit = signals[REST], strict.limit
     low, high = _resting_band(np.concatenate(rest))
-    if channel.kind in (SignalKind.FMG, SignalKind.COUNTS):  # These may hold any value for a while.
-        anywhere = max(_longest(map(still, takes), _CLOSE * limit) for takes in gestures)
-        limit = max(limit, anywhere)
     idle = max(
-        _longest((still(take) & (take[1:] >= low) & (take[1:] <= high) for take in takes), _CLOSE * limit)
-        for takes in gestures
+        _allowance((_still(t, strict) & (t[1:] >= low) & (t[1:] <= high) for t in takes), _CLOSE * limit)
+        for label, takes in signals.items()
+        if label != REST
     )
-    resting_limit = max(resting_limit, limit, at_rest)
-    return _Limits(tolerance, low_rail, high_rail, low, high, limit, max(limit, idle), resting_limit)
+    at_rest = _allowance((_still(take, strict) for take in rest), _TELLING * limit)
+    on_rail = _allowance((take <= strict.low_rail for take in rest), _TELLING * limit)
+    return replace(
+        strict,
+        low_rail=-UNBOUNDED if on_rail else strict.low_rail,
+        rest_low=low,
+        rest_high=high,
+        moving_limit=max(limit, idle),
+        resting_limit=max(resting_limit, limit, at_rest),
+    )
+
+
+def _stepping_limits(strict: _Limits, signals: dict[str, list[Floats]], resting_limit: int) -> _Limits:
+    """Pressure and counts may hold any value for a while, and their floor for as long as they like."""
+    floor, telling = strict.low_rail if strict.low_rail > -UNBOUNDED else 0.0, _TELLING * strict.limit
+    held = (
+        _allowance((_still(take, strict) & (take[1:] != floor) for take in takes), telling)
+        for takes in signals.values()
+    )
+    limit = max(strict.limit, *held)
+    if any(_allowance([take == floor], telling) for takes in signals.values() for take in takes):
+        return _Limits(0.0, -UNBOUNDED, strict.high_rail, floor, floor, limit, NEVER, NEVER)
+    return _banded_limits(replace(strict, limit=limit), signals, resting_limit)
+
+
+def _still(take: Floats, limits: _Limits) -> Bools:
+    return np.abs(np.diff(take)) <= limits.tolerance
 
 
 def _resting_band(rest: Floats) -> tuple[float, float]:
@@ -103,7 +128,7 @@ def _resting_band(rest: Floats) -> tuple[float, float]:
     return 0.02 * low if low > 0 else low - width, high + width
 
 
-def _longest(takes: Iterable[Bools], noteworthy: float) -> int:
+def _allowance(takes: Iterable[Bools], noteworthy: float) -> int:
     """A limit that allows for the runs in these takes, or 0 if most takes have no noteworthy run.
 
     Most must show it, so that an electrode which died during a few takes loosens nothing.

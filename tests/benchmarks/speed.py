@@ -42,15 +42,19 @@ def full_protocol(times=1):
     return virtual_session(repetitions=10 * times, rest_repetitions=16 * times, seconds=2.0)
 
 
-def run_libemg(folder, signal, labels):
+def libemg_python(folder):
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     if not python.exists():
         venv.create(folder, with_pip=True)
         subprocess.run([python, "-m", "pip", "install", "--quiet", "libemg"], check=True)
+    return python
+
+
+def run_libemg(folder, signal, labels):
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "signal.npz")
         np.savez(path, signal=signal, labels=labels, length=LENGTH, hop=HOP)
-        command = [python, "-m", "tests.benchmarks.speed_libemg", path]
+        command = [libemg_python(folder), "-m", "tests.benchmarks.speed_libemg", path]
         output = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, cwd=ROOT).stdout
     return json.loads(output.splitlines()[-1])
 

@@ -163,6 +163,15 @@ def test_an_envelope_that_rests_on_its_rail_is_allowed_to_and_the_user_is_told()
     assert first_fault(result.model.program, with_column(0, 0.5)(samples))[0] < 0.3
 
 
+def test_an_unloaded_pressure_sensor_is_sound_at_zero_but_not_when_stuck_elsewhere():
+    session = changed(small_session(kind=FMG), with_column(5, 0), lambda take: take.name == "HO_1")
+    program = train(session, "lda").model.program
+    samples = small_signal("HC", 5, kind=FMG)
+    assert first_fault(program, with_column(5, 0)(samples)) is None
+    assert first_fault(program, with_column(5, 0.02)(samples))[0] < 0.3
+    assert first_fault(program, with_column(4, 0)(small_signal("HC", 1, kind=FMG)))[0] < 0.3
+
+
 def test_an_electrode_that_died_in_a_few_takes_loosens_no_limit_and_lowers_the_score():
     session = changed(small_session(repetitions=3), with_column(2, 0), lambda take: take.repetition == 3)
     result = train(session, "lda")
