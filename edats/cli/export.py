@@ -8,6 +8,7 @@ from edats.cli.output import warn
 from edats.core.errors import InputError
 from edats.decoding.export import export_c, export_json
 from edats.decoding.model_file import load_model
+from edats.storage.reading import is_model
 from edats.storage.session_export import export_csv, export_edf
 from edats.storage.sessions import is_session, load_session
 
@@ -36,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
             )
         _MODEL_FORMATS[args.format](load_model(args.source), args.output)
     else:
-        if args.source.suffix == ".edats":
+        if is_model(args.source):
             raise InputError(f"{args.source} is a model. Export it as c or json.")
         session = load_session(args.source)
         _SESSION_FORMATS[args.format](session, args.output)

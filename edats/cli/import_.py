@@ -5,10 +5,11 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from edats.cli.filing import add_library_arguments, check_output, patient_record
+from edats.cli.filing import add_library_arguments, check_import_output, check_owner, patient_record
 from edats.cli.import_options import add_import_options, preview_of
 from edats.cli.output import warn
 from edats.core.errors import Cancelled, InputError
+from edats.core.words import counted
 from edats.storage.locks import claim
 from edats.storage.sessions import save_session
 from edats.workflows.importing import Preview
@@ -17,7 +18,9 @@ from edats.workflows.importing import Preview
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("source", metavar="SOURCE", help="a file, or a folder of <GESTURE>_<repetition>.csv")
     parser.add_argument("--output", type=Path, metavar="SESSION.h5", help="where to write the session")
-    parser.add_argument("--yes", action="store_true", help="accept detected contractions without asking")
+    parser.add_argument(
+        "--yes", action="store_true", help="accept detected contractions, or a session of another patient ID"
+    )
     add_library_arguments(parser)
     add_import_options(parser)
 
@@ -26,9 +29,11 @@ def run(args: argparse.Namespace) -> None:
     if args.output is None and args.patient is None:
         raise InputError("Say where the session goes, with --output SESSION.h5 or --patient ID.")
     if args.output:
-        check_output(args.output, Path(args.source))
+        check_import_output(args.output, Path(args.source))
     preview = preview_of(args.source, args)
     session = preview.session()
+    if not args.yes:
+        check_owner(session, args.patient, "Check --patient, or add --yes if they are the same person.")
     for note in preview.notes:
         warn(note)
     _confirm_cuts(preview, session.rate_hz, args.yes)
@@ -42,9 +47,9 @@ def run(args: argparse.Namespace) -> None:
         paths.append(args.output)
     if record:
         paths.append(record.add_session(session))
-    summary = f"{len(session.takes)} takes of {len(session.channels)} channels at {session.rate_hz:g} Hz"
+    takes, channels = counted(len(session.takes), "take"), counted(len(session.channels), "channel")
     for path in paths:
-        print(f"{path}: {summary}")
+        print(f"{path}: {takes} of {channels} at {session.rate_hz:g} Hz")
 
 
 def _confirm_cuts(preview: Preview, rate_hz: float, accepted: bool) -> None:

@@ -20,6 +20,10 @@ def add_import_options(parser: argparse.ArgumentParser) -> None:
         group.add_argument(flag, dest=option, metavar=metavar, action="append", default=[], help=example)
 
 
+def has_import_options(args: argparse.Namespace) -> bool:
+    return any(getattr(args, option) for option in OPTIONS)
+
+
 def preview_of(source: str, args: argparse.Namespace) -> Preview:
     choices = Choices()
     for option, (flag, _, _) in OPTIONS.items():

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from edats.cli.import_options import add_import_options, preview_of
+from edats.cli.import_options import add_import_options, has_import_options, preview_of
 from edats.cli.output import print_json
 from edats.core.channels import Channel
 from edats.core.gestures import GestureTable
 from edats.core.session import Session
 from edats.decoding.model import Model
-from edats.decoding.model_file import MODEL_MAGIC, load_model
-from edats.storage.reading import read_start, reading
+from edats.decoding.model_file import load_model
+from edats.storage.reading import is_model
 from edats.storage.sessions import is_session, load_session
 from edats.workflows.importing import NeedsAnswer, Preview
 
@@ -26,12 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     path = Path(args.path)
-    if _is_model(path):
-        model = load_model(path)
-        facts, table = _model_facts(model), model.program.table
-    elif is_session(path):
+    if is_session(path) and not has_import_options(args):
         session = load_session(path)
         facts, table = _session_facts(session), session.table
+    elif is_model(path) or (path.suffix == ".edats" and not is_session(path)):
+        model = load_model(path)
+        facts, table = _model_facts(model), model.program.table
     else:
         preview = preview_of(args.path, args)
         if not preview.format:
@@ -41,13 +41,6 @@ def run(args: argparse.Namespace) -> None:
         print_json(facts)
     else:
         print("\n".join(_lines(facts, table)))
-
-
-def _is_model(path: Path) -> bool:
-    with reading(path, "file"):
-        return path.is_file() and (
-            path.suffix == ".edats" or read_start(path, len(MODEL_MAGIC)) == MODEL_MAGIC
-        )
 
 
 def _channel_facts(channels: Sequence[Channel]) -> list[dict[str, str]]:

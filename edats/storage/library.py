@@ -9,10 +9,9 @@ from pathlib import Path
 from edats.core.errors import InputError, StorageError
 from edats.core.files import write_error
 from edats.core.patient import Patient
-from edats.storage.entries import Upload
 from edats.storage.locks import claimed_in
 from edats.storage.names import distinct_name, folded
-from edats.storage.patient_record import PATIENT_FILE, PatientRecord, seconds_of
+from edats.storage.patient_record import PATIENT_FILE, PatientRecord
 from edats.storage.plain import save_entry
 
 
@@ -78,15 +77,6 @@ class Library:
             raise StorageError(
                 f"Cannot delete {error.filename}: {error.strerror}. Close what uses it, and try again."
             ) from error
-
-    def model_on(self, controller: str) -> tuple[Patient, Upload] | None:
-        """Whose model this library last put on the controller with that identity."""
-        found = [
-            (record.patient, upload)
-            for record in self._records()
-            if (upload := record.models_on_controllers().get(controller))
-        ]
-        return max(found, key=lambda pair: seconds_of(pair[1].time), default=None)
 
     def _folder_of(self, patient_id: str) -> Path:
         usual = self.folder / distinct_name(patient_id)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from edats.core.errors import InputError
 from edats.core.limits import MAX_TAKES, MAX_VALUES
+from edats.decoding.model_file import MODEL_MAGIC
 
 MAX_SMALL_FILE_BYTES = 32 * 2**20
 _MOST_GROWTH = 200  # Signals unpack to under 20 times their packed size.
@@ -52,6 +53,11 @@ def read_start(path: Path, size: int) -> bytes:
         raise InputError("This is not an ordinary file. Choose a file.")
     with path.open("rb") as file:
         return file.read(min(size, path.stat().st_size))
+
+
+def is_model(path: Path) -> bool:
+    with reading(path, "file"):
+        return path.is_file() and read_start(path, len(MODEL_MAGIC)) == MODEL_MAGIC
 
 
 def read_small_file(path: Path) -> bytes:

@@ -23,7 +23,14 @@ from edats.core.protocol import Protocol, RestStrategy
 from edats.core.session import Session, Take
 from edats.storage import hdf5
 from edats.storage.plain import from_plain, to_plain
-from edats.storage.reading import check_take_count, check_value_count, check_version, read_start, reading
+from edats.storage.reading import (
+    check_take_count,
+    check_value_count,
+    check_version,
+    is_model,
+    read_start,
+    reading,
+)
 
 FORMAT_NAME = "edats-session"
 FORMAT_VERSION = 1
@@ -148,6 +155,8 @@ def _set(node: h5py.HLObject, **attributes: object) -> None:
 
 @contextmanager
 def _open(path: Path) -> Iterator[h5py.File]:
+    if is_model(path):
+        raise InputError("This is a model, not a session. Choose the session (.h5) that it was trained on.")
     # A file named .h5 that does not start as one is more likely damaged than of another kind.
     if path.is_dir() or (read_start(path, len(hdf5.MAGIC)) != hdf5.MAGIC and path.suffix != ".h5"):
         raise InputError("This is not an edats session. Make one from it with `edats import`.")

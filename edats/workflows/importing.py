@@ -10,11 +10,12 @@ from edats.core.channels import Channel, SignalKind, check_channel_count, check_
 from edats.core.errors import InputError
 from edats.core.gestures import GestureTable
 from edats.core.session import Session, Take
+from edats.core.words import counted, listed
 from edats.learning.rest_clusters import draw_clusters
 from edats.storage.formats.choices import Choices, NeedsAnswer, Question
 from edats.storage.formats.contents import Contents, Role
 from edats.storage.formats.kinds import channels_of, with_kinds
-from edats.storage.formats.labels import apply_labels
+from edats.storage.formats.labels import apply_labels, name_numbers_by_file
 from edats.storage.formats.registry import read_contents
 from edats.storage.formats.takes import ProposedTake, gesture_table, propose_takes
 from edats.storage.reading import check_value_count, reading
@@ -22,6 +23,8 @@ from edats.storage.reading import check_value_count, reading
 __all__ = ["Choices", "Importer", "NeedsAnswer", "Preview", "ProposedTake", "Question"]
 
 _EMG_KINDS = (SignalKind.RAW, SignalKind.ENVELOPE)
+_SHORTEST_SECONDS = 0.2
+_FEWEST_SIDEWAYS = 32  # channels
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +78,10 @@ class Importer:
         except NeedsAnswer as error:
             return Preview(rate_hz=choices.rate_hz, questions=error.questions)
         with reading(self.path, "file"):
-            return _preview(apply_labels(contents, choices.label_column), choices)
+            contents = apply_labels(contents, choices.label_column)
+            if not any(label.isdecimal() for label in choices.names):
+                contents = name_numbers_by_file(contents)
+            return _preview(contents, choices)
 
     def _contents(self, choices: Choices) -> Contents:
         how = Choices(variable=choices.variable, decimal=choices.decimal, encoding=choices.encoding)
@@ -123,7 +129,7 @@ def _preview(contents: Contents, choices: Choices) -> Preview:
         names,
         table,
         tuple(takes),
-        (*contents.notes, *notes, *take_notes),
+        (*contents.notes, *notes, *take_notes, *_cautions(contents, choices, kept, rate_hz)),
         (*questions, *_faults(kept, channels)),
         contents.simulated,
         contents.session,
@@ -146,12 +152,40 @@ def _channels(
     return with_kinds(channels, kinds), []
 
 
+def _cautions(
+    contents: Contents, choices: Choices, takes: Sequence[ProposedTake], rate_hz: float | None
+) -> list[str]:
+    """What the session will lack, or may wrongly hold."""
+    notes = []
+    # A plain table's reader has said so already, column by column.
+    others = [contents.columns[index].name for index in contents.with_role(Role.SENSOR)]
+    if any(others) and choices.channels is None and not contents.plain:
+        notes.append(f"These signals were not taken for electrodes: {listed(others)}.")
+    if short := [take.key for take in takes if rate_hz and len(take.samples) < _SHORTEST_SECONDS * rate_hz]:
+        notes.append(f"These takes last under {_SHORTEST_SECONDS} s: {listed(short)}. Check them.")
+    if original := contents.session:
+        if original.patient_id:
+            notes.append(f"This session is of patient {original.patient_id}.")
+        if unusable := [take.name for take in original.takes if not take.usable]:
+            notes.append(f"Not imported, being left out or having a gap: {', '.join(unusable)}.")
+    return notes
+
+
 def _faults(takes: Sequence[ProposedTake], channels: Sequence[Channel]) -> list[Question]:
     """What stands in the way of a session, and other choices can mend."""
+    problems = []
     try:
         check_channel_count(len(channels))
     except InputError as error:
-        return [Question("channels", f"{error} Which should be kept?")]
+        problems.append(str(error))
+    rows = max((len(take.samples) for take in takes), default=len(channels))
+    if len(channels) > max(_FEWEST_SIDEWAYS, 8 * rows):
+        problems.append(
+            f"With {len(channels)} columns and only {counted(rows, 'row')}, it may lie on its side: "
+            "it needs a row for each sample."
+        )
+    if problems:
+        return [Question("channels", f"{' '.join(problems)} Which channels should be kept?")]
     if not takes:
         return [Question("names", "No take is left. Which labels should be kept?")]
     for take in takes:
@@ -161,5 +195,5 @@ def _faults(takes: Sequence[ProposedTake], channels: Sequence[Channel]) -> list[
                 f"{take.source}, {take.place_of(sample)}: {channels[channel].name} has no number there "
                 f"(empty, NaN or infinite). Mend the file, leave out {take.key}, or keep other channels."
             )
-            return [Question("channels", text)]
+            return [Question("channels", text, flags=f"--skip {take.key} or --channels")]
     return []

@@ -109,3 +109,40 @@ def test_a_model_is_described_and_exported(edats, tmp_path):
     assert list((tmp_path / "c").glob("*.c"))
     assert model.model_id in (tmp_path / "m.json").read_text()
     assert "as c or json" in edats("export m.edats --format csv --output m.csv")[2]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("export s.h5 --format csv --output other.h5", "is a session"),
+        ("export s.h5 --format edf --output model", "is a model"),
+        ("import s.h5 --output model", "would be lost"),
+        ("import s.h5 --output takes/HC_1.csv", "would be lost"),
+        ("import s.h5 --output cut.h5", "would be lost"),
+        ("import model --output s.h5", "a model, not a recording"),
+        ("check model", "a model, not a session"),
+        ("export model --format csv --output s.csv", "c or json"),
+    ],
+)
+def test_a_file_of_the_wrong_kind_is_named_and_kept(edats, tmp_path, line, message):
+    for name in ("s.h5", "other.h5"):
+        edats(f"import takes --rate 200 --output {name}")
+    save_model(toy_model(), "model")
+    (tmp_path / "cut.h5").write_bytes((tmp_path / "s.h5").read_bytes()[:999])
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+    status, _, errors = edats(line)
+    assert (status, message in errors) == (1, True)
+    assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before
+
+
+def test_another_patients_session_is_filed_only_on_purpose(edats):
+    edats("import takes --rate 200 --library lib --patient P-1 --output s.h5")
+    assert "of patient P-1, not P-2" in edats("import s.h5 --library lib --patient P-2")[2]
+    assert "P-2" not in Library("lib")
+    assert edats("import s.h5 --library lib --patient p-1")[0] == 0
+    assert edats("import s.h5 --library lib --patient P-2 --yes")[0] == 0
+
+
+def test_info_obeys_its_options_for_a_session_too(edats):
+    edats("import takes --rate 200 --output s.h5")
+    assert len(json.loads(edats("info s.h5 --channels 1-2 --json")[1])["channels"]) == 2

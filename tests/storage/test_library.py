@@ -101,8 +101,6 @@ def test_the_log_says_which_model_is_on_which_controller(library, record):
     record.log_upload(Upload("ours", "B", True, time="2025-01-01T10:00:00+00:00"))
     other.log_upload(Upload("theirs", "B", True))
     assert {c: u.model_id for c, u in record.models_on_controllers().items()} == {"A": "new", "B": "ours"}
-    assert [library.model_on(controller)[0].id for controller in "AB"] == ["P-1", "P-2"]
-    assert library.model_on("C") is None
 
 
 def test_a_damaged_file_is_reported_and_hides_nothing_else(library, record):

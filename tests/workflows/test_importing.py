@@ -136,7 +136,7 @@ def test_a_flat_electrode_is_kept_but_a_label_in_each_take_is_noticed(tmp_path, 
 
 def test_nan_is_refused_with_its_line_unless_it_is_left_out(tmp_path):
     write_lines(folder_of(tmp_path, "HC_1.csv") / "HC_2.csv", ["a,b,c", "", *ROWS[:9], "1,nan,2", *ROWS])
-    with pytest.raises(InputError, match=r"HC_2.csv, line 12: b has no number"):
+    with pytest.raises(InputError, match=r"HC_2.csv, line 12: b has no number.*--skip HC_2"):
         preview(tmp_path, rate_hz=100.0).session()
     assert len(preview(tmp_path, rate_hz=100.0, skipped={"hc_2"}).session().takes) == 1
     assert len(preview(tmp_path, rate_hz=100.0, channels=(0, 2)).session().takes) == 2
@@ -204,3 +204,18 @@ def test_a_session_imports_with_its_marks(tmp_path):
 def test_an_unusable_answer_is_refused(option, text):
     with pytest.raises(InputError, match=r"cannot be used|sampling rate"):
         Choices().answering(option, text)
+
+
+def test_a_table_on_its_side_is_not_read_as_many_electrodes(tmp_path):
+    with pytest.raises(NeedsAnswer, match="a row for each sample"):
+        preview(write_lines(tmp_path / "HC_1.csv", rows_of(noise().T)), rate_hz=100.0).session()
+
+
+def test_a_broken_first_line_does_not_pass_for_a_header(tmp_path):
+    with pytest.raises(InputError, match="Line 1 has 'x'"):
+        preview(write_lines(tmp_path / "HC_1.csv", ["1,x,2", *ROWS]))
+
+
+def test_a_take_of_a_few_samples_is_pointed_out(tmp_path):
+    write_lines(folder_of(tmp_path, "HC_1.csv") / "HC_2.csv", ROWS[:3])
+    assert "under 0.2 s: HC_2." in preview(tmp_path, rate_hz=100.0).notes[-1]

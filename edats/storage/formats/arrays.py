@@ -10,11 +10,12 @@ import numpy as np
 from edats.core.errors import InputError
 from edats.storage.formats.choices import Question
 from edats.storage.formats.columns import sort_columns
-from edats.storage.formats.contents import Column, Contents, Part, Role, Values, split_take_name
+from edats.storage.formats.contents import Column, Contents, Part, Role, Values
 from edats.storage.formats.headings import read_heading
 from edats.storage.formats.joining import join
 from edats.storage.formats.opened import OpenedFile
 from edats.storage.formats.table.layout import MAX_COLUMNS
+from edats.storage.formats.take_names import split_take_name
 from edats.storage.formats.timing import plausible
 from edats.storage.formats.variables import number
 from edats.storage.reading import check_value_count

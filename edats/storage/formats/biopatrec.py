@@ -11,14 +11,17 @@ from edats.storage.reading import check_take_count
 
 NAME = "BioPatRec"
 _MOST_VOLTS = 10  # Some of its devices give counts instead.
+_OLDER_FIELDS = {"Fs": "sF", "Tc": "cT", "Tr": "rT", "Nr": "nR", "msg": "mov"}  # in its forerunner's `ss`
 
 
 def recognises(file: OpenedFile) -> bool:
-    return "recSession" in file.variables
+    older = file.variables["ss"]() if "ss" in file.variables else None
+    return "recSession" in file.variables or (isinstance(older, dict) and "tdata" in older)
 
 
 def read(file: OpenedFile) -> Contents:
-    session = file.variables["recSession"]()
+    stored = file.variables["recSession" if "recSession" in file.variables else "ss"]()
+    session = {_OLDER_FIELDS.get(field, field): value for field, value in stored.items()}
     if missing := [field for field in ("sF", "cT", "rT", "nR", "mov", "tdata") if field not in session]:
         raise InputError(f"Its recSession has no {missing[0]}. Save the whole session from BioPatRec.")
     rate_hz, on, off, repetitions = (number(session[field]) for field in ("sF", "cT", "rT", "nR"))

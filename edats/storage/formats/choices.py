@@ -45,13 +45,15 @@ class Question:
     option: str  # the field of `Choices` that answers it
     text: str
     answers: tuple[str, ...] = ()  # likely ones, the likeliest first
+    flags: str = ""  # how to answer at the command line, where `option` is not the only way
 
     @property
     def message(self) -> str:
         """The question for someone at the command line."""
         flag, _, example = OPTIONS[self.option]
         answers = " or ".join(f'"{answer}"' if " " in answer else answer for answer in self.answers)
-        return f"{self.text} Say so with {flag} {answers or f'({example})'}."
+        how = self.flags or f"{flag} {answers or f'({example})'}"
+        return f"{self.text} Say so with {how}."
 
 
 class NeedsAnswer(InputError):

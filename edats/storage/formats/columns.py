@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from edats.storage.formats.contents import Column, Contents, Part, Role, is_text
-from edats.storage.formats.headings import names_electrode, names_time
+from edats.storage.formats.headings import VOLTAGES, names_electrode, names_time
 from edats.storage.formats.timing import counts_up, measured_rate
 
 
@@ -16,6 +16,7 @@ def sort_columns(headings: Sequence[Column], part: Part, rate_hz: float | None) 
     if all(ramp for ramp, signal in zip(ramps, signals, strict=True) if signal):
         ramps = [False] * len(ramps)  # A test signal of nothing but ramps.
     some_named = any(names_electrode(c) for c, signal in zip(headings, signals, strict=True) if signal)
+    some_volts = any(c.unit in VOLTAGES for c, signal in zip(headings, signals, strict=True) if signal)
     columns, notes = [], []
     for index, (column, values) in enumerate(pairs):
         role = column.role
@@ -25,9 +26,11 @@ def sort_columns(headings: Sequence[Column], part: Part, rate_hz: float | None) 
             elif ramps[index] and not names_electrode(column):
                 role = Role.OTHER
                 notes.append(f"{describe(column, index)} counts time or samples, so it is no electrode.")
-            elif some_named and not names_electrode(column):
+            elif (some_named or (some_volts and column.unit not in ("", *VOLTAGES))) and not names_electrode(
+                column
+            ):
                 role = Role.SENSOR
-            if role != Role.ELECTRODE and column.name and not ramps[index]:
+            if role != Role.ELECTRODE and not ramps[index]:
                 notes.append(f"{describe(column, index)} was not taken for an electrode.")
         columns.append(replace(column, role=role))
     clocks = [

@@ -1,11 +1,9 @@
 """What any reader makes of a file, before the user's choices turn it into a session."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,15 +13,9 @@ from edats.core.arrays import Floats, Ints
 from edats.core.channels import SignalKind
 from edats.core.session import Session
 from edats.storage.formats.choices import Question
-from edats.storage.spellings import standard_gesture
+from edats.storage.formats.take_names import split_take_name
 
 Values: TypeAlias = NDArray[Any]  # one column: numbers, or Python strings
-
-_TAKE_NAME = re.compile(
-    r"(?P<label>.*?[^\W_])(?P<gap>[ _.-]+(?:rep(?:etition)?|trial|take|r)?[ _-]?|(?<=[^\W\d]))"
-    r"(?P<number>\d{1,6})",
-    re.IGNORECASE,
-)
 
 
 class Role(Enum):
@@ -62,6 +54,11 @@ class Part:
     values: Sequence[Values]  # one for each column
     spans: tuple[Span, ...] | None = None
     lines: Ints | None = None  # in a text file, each sample's line number
+    name: str = ""  # what names its take, if not all of `source` does
+
+    @property
+    def take_name(self) -> tuple[str, int | None]:
+        return split_take_name(self.name or self.source)
 
     @property
     def length(self) -> int:
@@ -93,19 +90,6 @@ class Contents:
 
 def is_text(values: Values) -> bool:
     return values.dtype == object
-
-
-def stem_of(source: str) -> str:
-    return Path(source).stem if re.search(r"\.[A-Za-z]\w{1,3}$", source) else Path(source).name
-
-
-def split_take_name(source: str) -> tuple[str, int | None]:
-    """`HC+WF_2.csv` as HC+WF and 2. `HC/2.csv`, in a folder for each gesture, is HC and 2."""
-    stem, folder = stem_of(source).strip(), Path(source).parent.name
-    found = _TAKE_NAME.fullmatch(f"{folder}_{stem}" if folder else stem)
-    if found and not (found["gap"] or folder or standard_gesture(found["label"])):
-        found = None  # `fist2` is a repetition, but `grip1` and `grip2` may be two gestures.
-    return folder or (found["label"] if found else stem), int(found["number"]) if found else None
 
 
 def pauses(spans: Sequence[Span], length: int, shortest: int) -> list[Span]:

@@ -7,10 +7,12 @@ from typing import Any
 
 from edats.core.channels import SignalKind
 from edats.core.errors import InputError
+from edats.core.gestures import REST
 from edats.storage.formats.contents import Column, Contents, Part, Role, Span, pauses
 from edats.storage.formats.headings import names_electrode, read_heading, unit_of
 from edats.storage.formats.opened import OpenedFile
 from edats.storage.formats.rates import Rated, at_common_rate
+from edats.storage.formats.take_names import split_label
 from edats.storage.reading import check_take_count, check_value_count
 from edats.storage.spellings import standard_gesture
 
@@ -48,7 +50,7 @@ def read(file: OpenedFile) -> Contents:
     annotations = edf.annotations
     check_take_count(len(annotations) - 1)
     spans = _spans(annotations, rate_hz or 0, len(values[0]))
-    if spans and all(standard_gesture(span.label) != "REST" for span in spans):
+    if spans and all(standard_gesture(span.label) != REST for span in spans):
         rests = pauses(spans, len(values[0]), round(rate_hz or 0))
         spans += rests
         notes += ("Rest was taken from the middle half of each pause between annotations.",) * bool(rests)
@@ -100,8 +102,14 @@ def _spans(annotations: Sequence[Any], rate_hz: float, length: int) -> list[Span
     for mark, end in timed or zip(marks, ends, strict=True):
         first, last = max(0, round(mark.onset * rate_hz)), min(length, round(end * rate_hz))
         if first < last and not _NO_GESTURE.match(mark.text):
-            found = re.fullmatch(r"(.+) #(\d{1,6})", mark.text)
-            spans.append(
-                Span(found[1], first, last, int(found[2])) if found else Span(mark.text, first, last)
-            )
+            label, repetition = _take_name(mark.text)
+            spans.append(Span(label, first, last, repetition))
     return spans
+
+
+def _take_name(text: str) -> tuple[str, int | None]:
+    """`HC #2` is ours. `HC_2` is a repetition too, but `Grasp 2` may be a gesture."""
+    if found := re.fullmatch(r"(.+) #(\d{1,6})", text):
+        return found[1], int(found[2])
+    label, repetition = split_label(text)
+    return (label, repetition) if standard_gesture(label) else (text, None)

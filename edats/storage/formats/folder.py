@@ -4,53 +4,84 @@ import re
 from pathlib import Path
 
 from edats.core.errors import InputError
+from edats.core.words import listed
 from edats.storage.formats import libemg
-from edats.storage.formats.contents import split_take_name, stem_of
+from edats.storage.formats.take_names import split_take_name, stem_of, without_shared_words
 from edats.storage.reading import check_take_count
 from edats.storage.sessions import is_session
 from edats.storage.spellings import standard_gesture
 
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".asc", ".npy", ".npz", ".mat", ".edf", ".bdf", ".h5"}
-_NO_RECORDING = re.compile(r"read[ _-]?me|licen[cs]e|notes?\b|info\b|metadata", re.IGNORECASE)
+_NO_RECORDING = re.compile(r"read[ _-]?me|licen[cs]e|(?:notes?|info)(?![a-z])|metadata", re.IGNORECASE)
 _COPY = re.compile(r"\bcopy\b|\bkopie\b|\bcopia\b|\bcopie\b|\d \(\d+\)$", re.IGNORECASE)
 
 
-def list_recordings(folder: Path) -> tuple[list[str], tuple[str, ...]]:
-    """Their paths from `folder`, in natural order, and a note on the files passed over."""
-    names = _files_in(folder)
+def list_recordings(folder: Path) -> tuple[dict[str, str], tuple[str, ...]]:
+    """Their paths from `folder` in natural order, each with the name of its take, and notes."""
+    files = _files_in(folder)
     subfolders = sorted(path.name for path in folder.iterdir() if path.is_dir() and path.name[0] != ".")
-    if not names and any(map(standard_gesture, subfolders)):  # a folder for each gesture
-        names = [f"{subfolder}/{name}" for subfolder in subfolders for name in _files_in(folder / subfolder)]
+    if not any(map(_is_readable, files)) and any(map(standard_gesture, subfolders)):  # one for each gesture
+        files = [f"{subfolder}/{name}" for subfolder in subfolders for name in _files_in(folder / subfolder)]
+    names = list(filter(_is_readable, files))
     check_take_count(len(names))
     # A session beside other files is most likely what an earlier import made of them.
     names = [name for name in names if not is_session(folder / name)] or names
-    # A copy of a take would be scored against itself.
-    originals = [n for n in names if not _NO_RECORDING.match(Path(n).name) and not _COPY.search(stem_of(n))]
-    kept = [name for name in originals if libemg.is_take(name)] or _takes_among(originals)
+    originals = _originals(names)
+    kept = {name: name for name in originals if libemg.is_take(name)} or _takes_among(originals)
+    notes = [f"Save these as CSV, to have them read: {unread}."] if (unread := _unread_takes(files)) else []
     if not kept:
-        inner = f" or one of its folders ({', '.join(subfolders[:8])})" if subfolders else ""
-        raise InputError(f"There is no recording in it. Choose a folder of files such as HC_1.csv{inner}.")
-    passed = sorted(set(names) - set(kept))
-    more = f" and {len(passed) - 8} more" if len(passed) > 8 else ""
-    notes = (f"Passed over, as not named like a take: {', '.join(passed[:8])}{more}.",) if passed else ()
-    return sorted(kept, key=_natural_order), notes
+        inner = f" or one of its folders ({listed(subfolders)})" if subfolders else ""
+        advice = notes[0] if notes else f"Choose a folder of files such as HC_1.csv{inner}."
+        raise InputError(f"There is no recording in it. {advice}")
+    if passed := set(names) - set(kept):
+        notes.append(f"Passed over, as a copy or not named like a take: {listed(sorted(passed))}.")
+    if shortened := next((name for name in kept if kept[name] != name), None):
+        notes.append(f"The words that all the names share were ignored: {shortened} is {kept[shortened]}.")
+    return {name: kept[name] for name in sorted(kept, key=_natural_order)}, tuple(notes)
 
 
 def _files_in(folder: Path) -> list[str]:
-    return [
-        path.name
-        for path in folder.iterdir()
-        # Office and macOS leave hidden companions beside a file.
-        if path.suffix.lower() in _SUFFIXES and not path.name.startswith((".", "~$")) and not path.is_dir()
-    ]
+    # Office and macOS leave hidden companions beside a file.
+    return sorted(p.name for p in folder.iterdir() if not p.name.startswith((".", "~$")) and not p.is_dir())
 
 
-def _takes_among(names: list[str]) -> list[str]:
+def _is_readable(name: str) -> bool:
+    return Path(name).suffix.lower() in _SUFFIXES
+
+
+def _originals(names: list[str]) -> list[str]:
+    """A copy of a take would be scored against itself."""
+    stems = set(map(stem_of, names))
+
+    def is_copy(stem: str) -> bool:
+        numbered = re.fullmatch(r"(.*\d) \d+", stem)  # Finder's `HC_1 2`
+        return bool(_COPY.search(stem) or (numbered and numbered[1] in stems))
+
+    return [n for n in names if not _NO_RECORDING.match(Path(n).name) and not is_copy(stem_of(n))]
+
+
+def _takes_among(names: list[str]) -> dict[str, str]:
     """Where the files are named <GESTURE>_<repetition>, the others are something else."""
-    parsed = {name: split_take_name(name) for name in names}
-    if not any(repetition is not None and standard_gesture(label) for label, repetition in parsed.values()):
-        return names
-    return [n for n in names if parsed[n][1] is not None or standard_gesture(parsed[n][0]) or "/" in n]
+    takes = dict(zip(names, without_shared_words(names), strict=True)) if names else {}
+    if not any(map(_is_standard_take, takes.values())):
+        return takes
+    parsed = {name: split_take_name(take) for name, take in takes.items()}
+    return {
+        name: takes[name]
+        for name, (label, repetition) in parsed.items()
+        if repetition is not None or standard_gesture(label) or "/" in name
+    }
+
+
+def _is_standard_take(name: str) -> bool:
+    label, repetition = split_take_name(name)
+    return repetition is not None and standard_gesture(label) is not None
+
+
+def _unread_takes(files: list[str]) -> str:
+    """Takes that are there only as another kind of file, such as a workbook, must not go unmentioned."""
+    read = {split_take_name(name) for name in files if _is_readable(name)}
+    return listed([name for name in files if _is_standard_take(name) and split_take_name(name) not in read])
 
 
 def _natural_order(name: str) -> list[tuple[str, int]]:

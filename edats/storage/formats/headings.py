@@ -77,6 +77,8 @@ def read_heading(heading: str, unit: str = "") -> Column:
             name, kind, unit = found[1], SignalKind(first.lower()), rest
         elif is_unit(found[2]) or "/" in found[2]:
             name, unit = found[1], found[2]
+    elif found := re.fullmatch(r"(.+), ?(deg|°|N|g|mG|%)", name):
+        name, unit = found[1], found[2]
     elif (found := re.fullmatch(r"(.+?)(?: in |[ _,/]+)(\w+)", name)) and found[2].casefold() in _UNITS:
         # A lone letter after a space or an underscore may be part of a name, as in `EMG_S`.
         if len(found[2]) > 1 or "," in name or names_time(Column(found[1])) or found[2] == "V":

@@ -10,7 +10,7 @@ from edats.core.gestures import REST
 from edats.core.limits import MAX_TAKES
 from edats.storage.formats.choices import NO_LABEL_COLUMN, Question
 from edats.storage.formats.columns import describe
-from edats.storage.formats.contents import Contents, Part, Role, Span, Values, is_text, split_take_name
+from edats.storage.formats.contents import Contents, Part, Role, Span, Values, is_text
 from edats.storage.formats.headings import names_electrode
 from edats.storage.names import folded
 from edats.storage.spellings import gesture_name, standard_gesture
@@ -55,6 +55,33 @@ def with_labels(contents: Contents, index: int) -> Contents:
     return replace(contents, columns=columns, parts=parts, notes=notes)
 
 
+def name_numbers_by_file(contents: Contents) -> Contents:
+    """For files that are named like takes and also have a column of numbered labels."""
+    if not contents.plain or not any(standard_gesture(part.take_name[0]) for part in contents.parts):
+        return contents
+    if (parts := tuple(map(_named_by_file, contents.parts))) == contents.parts:
+        return contents
+    note = "Where a file's label is only a number, its name gave the gesture."
+    return replace(contents, parts=parts, notes=(*contents.notes, note))
+
+
+def _named_by_file(part: Part) -> Part:
+    """In `HC_1.csv`, a lone number is Hand close, even if `HO_1.csv` uses it too. A 0 beside it stays."""
+    spans, (name, repetition) = part.spans or (), part.take_name
+    labels = {span.label for span in spans}
+    # A movement inside a file of rest must not become rest.
+    active = labels if standard_gesture(name) == REST else labels - {"0"} or labels
+    if len(active) != 1 or not min(active).isdecimal():
+        return part
+    named = (
+        replace(span, label=name, repetition=repetition if span.repetition is None else span.repetition)
+        if span.label in active
+        else span
+        for span in spans
+    )
+    return replace(part, spans=tuple(named))
+
+
 def spans_of(labels: Values, repetitions: Values | None = None) -> tuple[Span, ...]:
     edges = _edges(labels)
     if repetitions is not None:
@@ -92,7 +119,7 @@ def likely_label_columns(contents: Contents) -> list[int]:
     ]
     if len(candidates) > 3:  # Then it is the signal itself that is quiet or coarse.
         return []
-    gestures = [split_take_name(part.source)[0] for part in contents.parts]
+    gestures = [part.take_name[0] for part in contents.parts]
     if any(map(standard_gesture, gestures)):
         return [index for index in candidates if _labels_named_takes(contents.parts, gestures, index)]
     changing = [index for index in candidates if labels_change(contents, index)]

@@ -5,7 +5,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from edats.storage.formats.contents import Contents, Span, stem_of
+from edats.storage.formats.contents import Contents, Span
+from edats.storage.formats.take_names import stem_of
 from edats.storage.reading import read_small_file, reading
 from edats.storage.text import decode
 

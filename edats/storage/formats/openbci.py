@@ -18,7 +18,8 @@ def recognises(file: OpenedFile) -> bool:
 
 
 def read(file: OpenedFile) -> Contents:
-    table = read_table(file.text_bytes(), file.choices)
+    # The first versions write the motion columns only where a packet has them.
+    table = read_table(file.text_bytes(), file.choices, ragged="optional columns" in file.text_start)
     named = [index for index, name in enumerate(table.names) if re.match("e[xem]g channel", name, re.I)]
     electrodes = named or range(1, 1 + _channel_count(table))
     if max(electrodes) >= len(table.values) or any(is_text(table.values[index]) for index in electrodes):

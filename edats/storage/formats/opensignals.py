@@ -45,6 +45,8 @@ def read(file: OpenedFile) -> Contents:
     has_emg = any("EMG" in sensor for _, sensor in described)
     columns, notes = [], []
     for (column, sensor), values in zip(described, part.values, strict=True):
+        if (values > np.floor(values)).any():  # converted, and no longer counts
+            column = Column(column.name, role=column.role)
         if "EMG" in sensor:
             column = replace(column, kind=SignalKind.RAW)
         elif re.search("FSR|FMG|FORCE", sensor):

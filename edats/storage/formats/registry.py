@@ -24,7 +24,7 @@ from edats.storage.formats.contents import Contents, Role
 from edats.storage.formats.folder import list_recordings
 from edats.storage.formats.joining import join
 from edats.storage.formats.opened import OpenedFile
-from edats.storage.reading import check_value_count, reading
+from edats.storage.reading import check_value_count, is_model, reading
 
 
 class Format(Protocol):
@@ -67,10 +67,13 @@ def read_contents(path: Path, choices: Choices) -> Contents:
 def _read_folder(folder: Path, choices: Choices) -> Contents:
     names, notes = list_recordings(folder)
     files, count = [], 0
-    for name in names:
+    for name, take_name in names.items():
         file = _read_file(folder / name, choices)
         check_value_count(count := count + sum(part.length for part in file.parts) * len(file.columns))
-        parts = tuple(replace(p, source=name) if p.source == Path(name).name else p for p in file.parts)
+        parts = tuple(
+            replace(part, source=name, name=take_name) if part.source == Path(name).name else part
+            for part in file.parts
+        )
         files.append(replace(file, parts=parts))
     contents = join(files)
     return replace(contents, notes=notes + contents.notes, format=f"folder ({contents.format})")
@@ -97,6 +100,8 @@ def _read_file(path: Path, choices: Choices) -> Contents:
 def _why_unknown(file: OpenedFile) -> str:
     if not file.start.strip(b"\xef\xbb\xbf\xff\xfe \t\r\n"):
         return "The file is empty. Use another copy of it."
+    if is_model(file.path):
+        return "This is a model, not a recording. Choose the session that it was trained on."
     if file.start.startswith(_SPREADSHEETS):
         return "This is a spreadsheet or an archive. Save the sheet as CSV, or unpack the archive."
     return "This is not a recording that edats can read. Export it as CSV, EDF or .mat from its own program."

@@ -12,7 +12,7 @@ from edats.core.gestures import REST, STANDARD_MOVEMENTS, GestureTable, Movement
 from edats.core.session import Session
 from edats.dsp.onsets import find_contractions
 from edats.storage.formats.choices import Choices
-from edats.storage.formats.contents import Contents, Part, Span, pauses, split_take_name
+from edats.storage.formats.contents import Contents, Part, Span, pauses
 from edats.storage.formats.labels import BLANK
 from edats.storage.names import folded
 from edats.storage.protocols import PRESETS, load_protocol
@@ -105,7 +105,7 @@ def _preset_movements() -> list[Movement]:
 
 
 def _whole(part: Part) -> Span:
-    label, repetition = split_take_name(part.source)
+    label, repetition = part.take_name
     return Span(label, 0, part.length, repetition)
 
 

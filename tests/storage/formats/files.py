@@ -46,6 +46,11 @@ def save_v7(path, variables, compress=True):
     savemat(path, cells(variables), appendmat=False, do_compression=compress)
 
 
+def mat_v4(path):
+    variables = {"who": "x", "emg": SAMPLES.astype("i2"), "z": np.full((300, 4), 1j), "fs": 250.0}
+    savemat(path, variables, appendmat=False, format="4")
+
+
 def mat_v6(path):
     save_v7(path, {"trial": {"emg": SAMPLES.T.astype("i2"), "Fs": 250, "who": "x"}, "z": 1j}, compress=False)
 
@@ -158,6 +163,11 @@ def delsys_mat(path):
     )
 
 
+def openbci_with_motion_now_and_then(path):
+    head = ["%OpenBCI Raw EEG Data", "%Sample Rate = 250.0 Hz", "%Other Columns = EEG, then optional columns"]
+    write_lines(path, head + [f"{at},{row}" + ",0.0,0.0,1.0" * (at % 10 == 0) for at, row in enumerate(ROWS)])
+
+
 def openbci_v3(path):
     rows = [
         f"{at % 201}, {row.replace(',', ', ')}, 0.00, 0.00, 0.00, 18:51:16.059" for at, row in enumerate(ROWS)
@@ -200,17 +210,22 @@ def noraxon_with_force(path):
 
 
 def noraxon_older_text(path):
-    head = ["Name\tTrial 1", "Frequency\t250", "Date\t01.02.2015 10:00", "", "Time,s\tA,uV\tB,uV\tC,uV\tD,uV"]
-    write_lines(path, head + [f"{at / 250:.2f}\t{row}" for at, row in enumerate(rows_of(SAMPLES, "\t"))])
+    head = ["Name\tTrial 1", "Frequency\t250", "Date\t01.02.2015 10:00", ""]
+    rows = [f"{at / 250:.2f}\t{row}\t{at % 7}" for at, row in enumerate(rows_of(SAMPLES, "\t"))]
+    write_lines(path, [*head, "Time,s\tA,uV\tB,uV\tC,uV\tD,uV\tElbow RT,deg", *rows])
+
+
+def arduino_monitor(path):
+    write_lines(path, ["Rate: 250 Hz", *(f"10:00:00.{at // 8:03} -> {row}" for at, row in enumerate(ROWS))])
 
 
 WRITERS = {
-    "array": [mat_v6, mat_v7, mat_v73, mat_vectors, npy, npz],
+    "array": [mat_v4, mat_v6, mat_v7, mat_v73, mat_vectors, npy, npz],
     "EDF or BDF": [edf, bdf],
     "OpenSignals": [opensignals_two_devices, opensignals_hdf5],
     "Delsys": [emgworks_without_titles, trigno_discover_1, trigno_discover_2, delsys_mat],
-    "OpenBCI": [openbci_v3, openbci_v4_with_decimal_commas, openbci_v5],
+    "OpenBCI": [openbci_with_motion_now_and_then, openbci_v3, openbci_v4_with_decimal_commas, openbci_v5],
     "BrainFlow": [brainflow],
     "Noraxon": [noraxon_with_force],
-    "table": [noraxon_older_text],
+    "table": [noraxon_older_text, arduino_monitor],
 }

@@ -9,7 +9,7 @@ import pytest
 from edats.core.errors import InputError
 from tests.storage.formats import files
 from tests.storage.formats.files import SAMPLES, WRITERS, save_v7, save_v73
-from tests.storage.helpers import damaged_copies, keys_of, noise, preview, signal_of
+from tests.storage.helpers import damaged_copies, keys_of, noise, preview, signal_of, write_lines
 
 CASES = [(name, writer) for name, writers in WRITERS.items() for writer in writers]
 
@@ -162,3 +162,26 @@ def test_other_files_say_what_to_do(path, content, message):
     path.write_bytes(content)
     with pytest.raises(InputError, match=message):
         preview(path)
+
+
+def test_biopatrec_from_before_its_fields_were_renamed(path):
+    fields = {"Fs": 50, "Tc": 2, "Tr": 1, "Nr": 2, "msg": ["Open Hand"], "tdata": SAMPLES}
+    save_v7(path, {"ss": fields})
+    assert keys_of(preview(path)) == ["HO_1", "REST_1", "HO_2", "REST_2"]
+
+
+def test_opensignals_converted_values_have_no_rails_in_counts(path):
+    header = '# {"a": {"sampling rate": 250, "label": ["A1"], "sensor": ["EMG"], "resolution": [10]}}'
+    write_lines(path, ["# OpenSignals Text File Format", header, *map(str, SAMPLES[:, 0] / 100)])
+    assert preview(path).channels[0].low_rail == -np.inf
+
+
+def test_edf_annotations_may_be_named_like_takes(path):
+    marks = [edfio.EdfAnnotation(at, 1, text) for at, text in enumerate(["HC_4", "Rest 2", "Grasp 2"])]
+    edfio.Edf([edfio.EdfSignal(SAMPLES[:, 0].astype(float), 100)], annotations=marks).write(path)
+    assert keys_of(preview(path)) == ["HC_4", "REST_2", "GRASP_2_1"]
+
+
+def test_a_signal_that_is_not_chosen_is_named(path):
+    files.edf(path)
+    assert "These signals were not taken for electrodes: Status." in preview(path).notes

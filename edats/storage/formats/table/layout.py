@@ -99,9 +99,9 @@ def _numbers_the_columns(line: str, sample: Sequence[str], dialect: Dialect) -> 
     """Whether the line is a header such as `0,1,2,3` or `time,1,2`."""
     cells = [cell.strip() for cell in dialect.split(line)]
     numbers = [cell for cell in cells if dialect.holds_number(cell)]
-    if not numbers or numbers not in (
-        [str(first + step) for step in range(len(numbers))] for first in (0, 1)
-    ):
+    runs = ([str(first + step) for step in range(len(numbers))] for first in (0, 1))
+    # A word among the numbers makes it broken data.
+    if not numbers or cells[cells.index(numbers[0]) :][: len(numbers)] not in runs:
         return False
     has_fractions = any(dialect.decimal in cell for other in sample for cell in dialect.split(other))
     named_first = not dialect.holds_number(cells[0]) and not any(

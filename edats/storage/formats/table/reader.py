@@ -10,6 +10,7 @@ import numpy as np
 
 from edats.core.arrays import Ints
 from edats.core.errors import InputError
+from edats.core.words import counted
 from edats.storage.formats.choices import Choices
 from edats.storage.formats.contents import Values
 from edats.storage.formats.table.dialect import SPACES, Dialect, find_dialect
@@ -22,6 +23,7 @@ _SAMPLE_LINES = 60
 _LONGEST_LINE = 2**17
 _FILLED = re.compile(r'[^\s,;|"]')
 _SUMMARY = re.compile(r"\W*(total|sum|mean|average)\b", re.IGNORECASE)
+_ARRIVAL_TIME = re.compile(r"^\d\d:\d\d:\d\d\.\d+ -> ", re.MULTILINE)  # from Arduino's serial monitor
 _QUICK = {".": re.compile(r"[0-9eE+\-. \n]*"), ",": re.compile(r"[0-9eE+\-, \n]*")}
 
 
@@ -40,6 +42,8 @@ class Table:
 def read_table(content: bytes, choices: Choices, *, ragged: bool = False) -> Table:
     """With `ragged`, columns may end at different rows."""
     text = decode(content, choices.encoding)
+    if " -> " in text:
+        text = _ARRIVAL_TIME.sub("", text)
     check_value_count(8 * text.count("\n"))  # A line costs as much memory as several values.
     lines = text.split("\n")
     del text
@@ -117,7 +121,7 @@ def _read_block(
         if len(row) != width:
             if not ragged and (len(row) < needed or "".join(row[width:]).strip()):
                 raise InputError(
-                    f"Line {number} has {len(row)} values where the other lines have {width}. "
+                    f"Line {number} has {counted(len(row), 'value')} where the other lines have {width}. "
                     "Mend or delete that line."
                 )
             row[:] = (row + [""] * width)[:width]

@@ -6,14 +6,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from edats.storage.formats.variables import mat5, mat73, npy
+from edats.storage.formats.variables import mat4, mat5, mat73, npy
 
 # A value is an array of numbers, a string, a list (cells, rows of text), a dict (a struct) or None.
 Variables: TypeAlias = Mapping[str, Callable[[], Any]]
 
 
 def open_variables(path: Path, start: bytes) -> Variables:
-    for container in (mat5, mat73, npy):
+    for container in (mat5, mat73, npy, mat4):
         if container.recognises(start):
             variables: Variables = container.list_variables(path)
             return variables
