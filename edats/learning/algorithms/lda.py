@@ -23,14 +23,16 @@ FEATURES = (
     Feature.VARIANCE,
 )
 # On an envelope MAV and RMS are all but equal, which would give weights too large for 32 bits.
-_SHRINKAGE = 1e-3
+_LEAST_SHRINKAGE = 1e-3
 
 
 def learn(inputs: Floats, targets: Bools, setting: Mapping[str, Any], progress: Progress) -> Learned:
     from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+    # With many electrodes and few windows the covariance is hardly known, and is shrunk more.
+    shrinkage = min(0.5, max(_LEAST_SHRINKAGE, 0.1 * (inputs.shape[1] / len(inputs)) ** 2))
     with quietly():
-        model = LinearDiscriminantAnalysis("lsqr", _SHRINKAGE).fit(inputs, targets.argmax(axis=1))
+        model = LinearDiscriminantAnalysis("lsqr", shrinkage).fit(inputs, targets.argmax(axis=1))
     return Learned((linear_stage(model), Activation(Function.SOFTMAX)), model.predict_proba)
 
 
