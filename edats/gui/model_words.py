@@ -2,13 +2,9 @@
 
 from edats.decoding.model import Model
 from edats.gui.state import AppState
-from edats.learning.algorithms import ALGORITHMS
+from edats.learning.algorithms import algorithm_label
 from edats.learning.scores import score_of
 from edats.workflows.revision import Workbench
-
-
-def algorithm_label(name: str) -> str:
-    return ALGORITHMS[name].label if name in ALGORITHMS else name
 
 
 def model_title(model: Model) -> str:

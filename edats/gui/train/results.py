@@ -9,12 +9,12 @@ from edats.core.gestures import GestureTable
 from edats.gui import theme
 from edats.gui.bars import Bar, Bars
 from edats.gui.figures import FigureRow
-from edats.gui.model_words import algorithm_label
 from edats.gui.train.confusion import ConfusionMatrix
 from edats.gui.widgets.layout import STRETCH, column, row
 from edats.gui.widgets.panels import Banner, Card, Tone
 from edats.gui.widgets.table import Table
 from edats.gui.widgets.text import label
+from edats.learning.algorithms import algorithm_label
 from edats.learning.results import TrainingResult
 from edats.learning.scores import Grade, Score
 from edats.learning.split import PART_LABELS

@@ -16,12 +16,12 @@ from PySide6.QtWidgets import (
 
 from edats.core.progress import Progress
 from edats.gui.jobs import Job, JobBar
-from edats.gui.model_words import algorithm_label
 from edats.gui.state import AppState
 from edats.gui.widgets import dialogs
 from edats.gui.widgets.layout import STRETCH, clear, column, row, scrolling
 from edats.gui.widgets.panels import Banner, Card, EmptyState
 from edats.gui.widgets.text import button, label, mnemonic_safe
+from edats.learning.algorithms import algorithm_label
 from edats.storage.library import Library
 from edats.storage.sessions import SessionSummary, load_session
 from edats.workflows.calibration_plan import REFRESH

@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QComboBox, QLabel
 
 from edats.decoding.model import Model
 from edats.devices.controller.status import Status, StoredModel
-from edats.gui.model_words import algorithm_label, score_words
+from edats.gui.model_words import score_words
 from edats.gui.widgets.layout import STRETCH, form, row
 from edats.gui.widgets.panels import Card
 from edats.gui.widgets.text import button, label, set_role
+from edats.learning.algorithms import algorithm_label
 from edats.storage.entries import ModelSummary
 from edats.workflows.visits import when
 
