@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from edats.cli.filing import add_library_arguments, check_output, patient_record
+from edats.cli.filing import add_library_arguments, check_output, check_owner, patient_record
 from edats.decoding.model_file import load_model
 from edats.storage.sessions import load_session
 from edats.workflows.report import write_report
@@ -20,5 +20,7 @@ def run(args: argparse.Namespace) -> None:
     for source in filter(None, (args.session, args.model)):
         check_output(args.output, source)
     model = load_model(args.model) if args.model else None
-    write_report(args.output, load_session(args.session), model, patient_record(args))
+    session = load_session(args.session)
+    check_owner(session, args.patient)
+    write_report(args.output, session, model, patient_record(args))
     print(args.output)

@@ -118,8 +118,10 @@ class GuardStream:
         electrodes, kinds = np.full(len(samples), -1), np.zeros(len(samples), np.int64)
         if self._lively_until is not None:
             rows = samples - self._first
-            dead, at_rail = self._dead(self._block[rows], samples[:, None] - self._lively_until[rows], codes)
-            found, first = dead.any(axis=1), dead.argmax(axis=1)
+            blame, at_rail = self._blame(
+                self._block[rows], samples[:, None] - self._lively_until[rows], codes
+            )
+            found, first = blame.any(axis=1), blame.argmax(axis=1)
             electrodes[found] = first[found]
             kinds[found] = np.where(at_rail[found, first[found]], Fault.RAIL, Fault.FLAT)
         # The newest missing value since the decision before names the electrode.
@@ -129,12 +131,15 @@ class GuardStream:
             electrodes[row], kinds[row] = electrode, Fault.NOT_A_NUMBER
         return self._hold(samples, electrodes, kinds)
 
-    def _dead(self, values: Floats, still_for: Ints, codes: Ints) -> tuple[Bools, Bools]:
+    def _blame(self, values: Floats, still_for: Ints, codes: Ints) -> tuple[Ints, Bools]:
+        """0 for a sound electrode. A dead one can make the decoder move, and so a resting neighbour
+        look dead too: one outside its resting band is blamed first, then the one still for longest."""
         guard = self._guard
         at_rail = (values <= guard.low_rail) | (values >= guard.high_rail)
         resting = (values >= guard.rest_low) & (values <= guard.rest_high) & ~at_rail
         patience = np.where(codes[:, None] != 0, guard.moving_limit, guard.resting_limit)
-        return still_for >= np.where(resting, patience, guard.limit), at_rail
+        dead = still_for >= np.where(resting, patience, guard.limit)
+        return dead * (still_for + ~resting * 2**31), at_rail
 
     def _hold(self, samples: Ints, electrodes: Ints, kinds: Ints) -> tuple[Ints, Ints] | None:
         until, electrode, kind = self._held

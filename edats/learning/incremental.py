@@ -66,7 +66,7 @@ class IncrementalLearner:
             sums = sums.plus(self._sums_of(rows[rows.example == data.session.takes.index(take)]))
             program = replace(program, chain=(*program.chain[:_READOUT], sums.readout(), program.chain[-1]))
             training = {**self.model.card.training, "session": fingerprint(session)}
-            probe = find_probe(program, session)
+            probe = find_probe(program, session, self._previous)
             card = replace(self.model.card, created=timestamp(), training=training, score=None, probe=probe)
             model = Model(program, card)
         self.model, self.session, self._sums = model, session, sums

@@ -112,6 +112,13 @@ def test_an_envelope_may_be_still_at_rest_but_not_while_the_hand_moves():
         assert np.flatnonzero(decode(puppet(guard=guard), samples).fault)[0] == noticed
 
 
+def test_a_stuck_electrode_is_blamed_before_its_resting_neighbour():
+    samples = wobbling([0, 0, 0, 0, 3], 60)
+    samples[:, 1], samples[20:, 3] = 0, 1
+    guard = toy_guard(5, limit=10, rest_low=0, rest_high=0.1, resting_limit=100)
+    assert set(decode(puppet(guard=guard), samples).fault_channel[30:]) == {3}
+
+
 @pytest.mark.parametrize("size", [1, 7, 25, 999])
 def test_block_size_changes_nothing_even_through_faults(size):
     rng, program = np.random.default_rng(1), toy_model().program

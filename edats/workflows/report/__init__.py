@@ -1,9 +1,10 @@
 """The PDF report of a visit: one page for the calibration, and one for the patient's record."""
 
+import io
 import warnings
 from pathlib import Path
 
-from edats.core.files import replacing
+from edats.core.files import write_file
 from edats.core.session import Session
 from edats.decoding.model import Model
 from edats.storage.patient_record import PatientRecord
@@ -23,6 +24,8 @@ def write_report(
         pages = [calibration_page(session, model, patient_record)]
         if patient_record:
             pages.append(record_page(patient_record))
-        with replacing(path) as temporary, PdfPages(temporary, metadata={"Title": "Fitting report"}) as pdf:
+        content = io.BytesIO()  # Matplotlib would turn a full disk into an error of its own.
+        with PdfPages(content, metadata={"Title": "Fitting report"}) as pdf:
             for page in pages:
                 pdf.savefig(page.figure)
+    write_file(path, content.getvalue())

@@ -3,7 +3,7 @@
 from edats.core.session import Session
 from edats.decoding.image import encode_image
 from edats.decoding.model import Model
-from edats.learning.algorithms import ALGORITHMS
+from edats.learning.algorithms import algorithm_label
 from edats.learning.coach import check_session, gesture_shapes
 from edats.learning.preparation import fingerprint
 from edats.learning.scores import Score, score_of
@@ -54,7 +54,7 @@ def _write_scores(page: Page, session: Session, model: Model | None) -> Score | 
         return None
     model.check_signal(session.channels, session.rate_hz)
     card = model.card
-    algorithm = ALGORITHMS[card.algorithm].label if card.algorithm in ALGORITHMS else card.algorithm
+    algorithm = algorithm_label(card.algorithm)
     size_kb = len(encode_image(model)) / 1024
     page.write(f"{algorithm}, {model.model_id}, {size_kb:.1f} KB, made {_when(card.created)}.", colour=MUTED)
     score = score_of(model)

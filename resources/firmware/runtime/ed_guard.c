@@ -36,19 +36,26 @@ void ed_guard_admit(ed_guard_stream *stream, const ed_model *model, const float 
     }
 }
 
+/* Blames an electrode outside its resting band first, then the one that has been still for longest. */
 static ed_fault find_dead(const ed_guard_stream *stream, const ed_model *model, bool moving)
 {
     const ed_guard *guard = &model->guard;
     const int32_t *patience = moving ? guard->moving_limit : guard->resting_limit;
+    ed_fault found = NO_FAULT;
+    uint32_t most_blame = 0;
     for (uint32_t e = 0; e < model->front_end.electrode_count; e++) {
         uint32_t channel = (uint32_t)model->front_end.electrodes[e];
         float value = stream->values[e];
         bool railed = at_rail(guard, e, value);
         bool resting = !railed && value >= guard->rest_low[e] && value <= guard->rest_high[e];
-        if (stream->still_for[e] >= (uint32_t)(resting ? patience[e] : guard->limit[e]))
-            return (ed_fault){railed ? ED_FAULT_RAIL : ED_FAULT_FLAT, channel};
+        bool dead = stream->still_for[e] >= (uint32_t)(resting ? patience[e] : guard->limit[e]);
+        uint32_t blame = stream->still_for[e] + (resting ? 0 : 0x80000000u);
+        if (dead && blame > most_blame) {
+            most_blame = blame;
+            found = (ed_fault){railed ? ED_FAULT_RAIL : ED_FAULT_FLAT, channel};
+        }
     }
-    return NO_FAULT;
+    return found;
 }
 
 ed_fault ed_guard_judge(ed_guard_stream *stream, const ed_model *model, bool moving)
