@@ -16,7 +16,7 @@ from edats.storage.protocols import load_protocol
 from edats.storage.sessions import load_session
 from edats.workflows.calibration import Calibration, Phase, Status, Trouble
 from edats.workflows.calibration_plan import fitted_protocol
-from edats.workflows.calibration_start import resume_calibration, start_calibration
+from edats.workflows.calibration_start import REPLAY_CAUTION, resume_calibration, start_calibration
 from edats.workflows.connection import Connection, State
 
 _POLL_SECONDS = 0.01
@@ -65,7 +65,9 @@ def run(args: argparse.Namespace) -> None:
     record = patient_record(args, create=True)
     patient = record.patient if record else None
     with Connection(args.device) as connection:
-        if connection.info.simulated:
+        if connection.info.replayed:
+            warn(REPLAY_CAUTION)
+        elif connection.info.simulated:
             warn("The device is simulated, and the session will say so.")
         with (
             resume_calibration(connection, args.output, args.redo)

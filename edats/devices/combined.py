@@ -110,6 +110,7 @@ class CombinedSource(Source):
             tuple(replace(channel, name=electrode_name(i)) for i, channel in enumerate(channels)),
             tuple(rate for rate in infos[self._leader].rates_hz if rate >= lowest),
             any(info.simulated for info in infos),
+            any(info.replayed for info in infos),
         )
 
     @property

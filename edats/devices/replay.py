@@ -23,7 +23,12 @@ class ReplaySource(Source):
         if not len(recording.samples):
             raise InputError(f"{name} holds no samples. Choose another recording.")
         self.info = SourceInfo(
-            f"Replay of {name}", "", recording.channels, (recording.rate_hz,), recording.simulated
+            f"Replay of {name}",
+            "",
+            recording.channels,
+            (recording.rate_hz,),
+            recording.simulated,
+            replayed=True,
         )
         self.paced = speed is not None
         self._samples = np.asarray(recording.samples, np.float32)

@@ -17,6 +17,12 @@ class SourceInfo:
     channels: tuple[Channel, ...]
     rates_hz: tuple[float, ...]  # the default first
     simulated: bool = False
+    replayed: bool = False
+
+    @property
+    def rehearsal(self) -> bool:
+        """No person is answering the cues, so whatever is recorded or scored counts as simulated."""
+        return self.simulated or self.replayed
 
     def check_rate(self, rate_hz: float) -> None:
         if rate_hz not in self.rates_hz:

@@ -14,6 +14,11 @@ from edats.workflows.calibration_file import SessionFile
 from edats.workflows.calibration_plan import all_takes, named_takes, pending_takes, plan_takes
 from edats.workflows.connection import Connection
 
+REPLAY_CAUTION = (
+    "A replay does not follow the cues, so its takes get the wrong names, and the session is marked as "
+    "simulated. To train on that recording, import it instead."
+)
+
 
 def start_calibration(
     connection: Connection, protocol: Protocol, path: Path, patient: Patient | None = None
@@ -28,7 +33,7 @@ def start_calibration(
             connection.rate_hz,
             protocol.table,
             protocol=protocol,
-            simulated=connection.info.simulated,
+            simulated=connection.info.rehearsal,
             patient_id=patient.id if patient else "",
             device=connection.info.name,
             electrode_make=patient.electrode_make if patient else "",
@@ -57,7 +62,7 @@ def resume_calibration(connection: Connection, path: Path, redo: Sequence[str] =
 def check_same_device(connection: Connection, session: Session) -> None:
     """Refuse a device whose takes could not stand beside the session's."""
     ours, theirs = session.channels, connection.info.channels
-    if session.simulated != connection.info.simulated:
+    if session.simulated != connection.info.rehearsal:
         simulated, real = ("session", "device") if session.simulated else ("device", "session")
         problem = f"The {simulated} is simulated, and the {real} is not"
     elif len(ours) != len(theirs):

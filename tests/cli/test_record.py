@@ -125,3 +125,11 @@ def test_a_killed_recorder_keeps_its_takes_and_resumes(words, path):
     assert load_session(path).takes[0].name == "REST_1"
     assert main([*words, "--resume"]) == 0
     assert read_summary(path).finished
+
+
+def test_a_calibration_from_a_replay_is_warned_of_and_never_passes_for_a_persons(words, path, capsys):
+    replayed = path.with_name("arm.csv")
+    np.savetxt(replayed, np.random.default_rng(0).normal(size=(3000, 4)), delimiter=",")
+    words = [*words, "--device", f"replay:{replayed},rate=1000,speed=max"]
+    assert main(words) == main([*words, "--redo", "HC_1"]) == 0
+    assert load_session(path).simulated and "does not follow the cues" in capsys.readouterr().err

@@ -86,6 +86,13 @@ def test_it_says_what_is_missing_before_a_start(window, tab):
     assert window.state.tab == Tab.PATIENTS
 
 
+def test_it_warns_that_a_replay_does_not_follow_the_cues(window, tab):
+    source = FedSource()
+    source.info = replace(source.info, replayed=True)
+    window.state.set_connection(Connection(source))
+    until(lambda: "does not follow the cues" in tab.setup.notice.text)
+
+
 def test_the_protocol_follows_the_patients_joints(window, tab):
     assert tab.setup.summary.text() == "3 gestures × 3, and rest × 3: 12 takes in 24 s"
     window.state.update_patient(joints=(Joint.HAND,))

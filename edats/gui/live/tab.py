@@ -215,7 +215,7 @@ class LiveTab(QWidget):
         self.model_line.setText(f"{model_title(model)}  ·  {words}")
         set_tip(self.model_line, f"Model {model.model_id}. {words}.")
         self.source.setVisible(connection.is_controller)
-        self.steering.setVisible(connection.info.simulated and not connection.address.startswith("replay:"))
+        self.steering.setVisible(connection.info.simulated and not connection.info.replayed)
         self.controls.setEnabled(not busy and not from_controller)
         self.display.set_editable(
             self.controls.isEnabled() and self.drawer.currentWidget() is self._adjust_page

@@ -100,7 +100,7 @@ class TestsTab(QWidget):
             connection.cue(*test.wish)
             return posture
 
-        self._record, self._simulated, self._latest = state.record, connection.info.simulated, None
+        self._record, self._simulated, self._latest = state.record, connection.info.rehearsal, None
         self.problem.hide()
         state.set_recording(True)
         self.running.hand.set_side(state.record.patient.side)

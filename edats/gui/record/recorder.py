@@ -141,7 +141,7 @@ class Recorder(QObject):
 
 
 def _begin_refresh(connection: Connection, record: PatientRecord) -> tuple[Calibration, Session]:
-    if not (base := refresh_base(record, len(connection.info.channels), connection.info.simulated)):
+    if not (base := refresh_base(record, len(connection.info.channels), connection.info.rehearsal)):
         raise InputError(
             "This patient has no earlier calibration with such a device. Record a full one first."
         )

@@ -22,6 +22,7 @@ from edats.gui.widgets.text import button, counted, label, set_role, set_tip
 from edats.storage.protocols import list_protocols, load_protocol
 from edats.storage.sessions import SessionSummary
 from edats.workflows.calibration_plan import REFRESH, fitted_protocol, pending_takes
+from edats.workflows.calibration_start import REPLAY_CAUTION
 from edats.workflows.connection import State
 from edats.workflows.electrode_check import has_signal
 from edats.workflows.visits import refresh_base, when
@@ -117,6 +118,8 @@ class SetupPage(QWidget):
         missing = len(pending_takes(state.session)) if state.session else 0
         if not connection:
             self.notice.show_message("Connect a device in the panel on the left, then start.")
+        elif connection.info.replayed:
+            self.notice.show_message(REPLAY_CAUTION, "warn")
         elif connection.snapshot().state in (State.IDLE, State.DECIDING) and not has_signal(connection):
             self.notice.show_message(
                 "The device sends no samples, so the electrodes cannot be checked. Asking stops the motors.",
@@ -149,7 +152,7 @@ class SetupPage(QWidget):
         if record and connection and self.isVisible():
             Job(
                 self,
-                lambda _: refresh_base(record, len(connection.info.channels), connection.info.simulated),
+                lambda _: refresh_base(record, len(connection.info.channels), connection.info.rehearsal),
                 show,
             )
 
