@@ -24,7 +24,7 @@ class BreakKind(Enum):
     STALL = auto()  # nothing for 200 ms; the stream may yet go on with no sample lost
     GAP = auto()  # samples were lost before the next block
     LOST = auto()  # the link has gone, and is being opened again
-    RESTART = auto()  # the rate or the mode has changed
+    RESTART = auto()  # the rate or the mode has changed, or an upload has begun
     CLOSED = auto()  # nothing more will come
 
 

@@ -22,6 +22,7 @@ class Stream:
         self._rates_hz = source.info.rates_hz  # as first met, though a reconnection may measure them anew
         self._offset = 0  # from the source's count to ours, which only rises
         self._end = 0
+        self._was_paused = False
         self._last_arrival = time.monotonic()
 
     @property
@@ -67,11 +68,12 @@ class Stream:
 
     def pump(self, timeout: float) -> None:
         """Pass on what comes within `timeout`. Reading also keeps an idle controller's link alive."""
-        source = self.source
-        if self.paused:
-            self.meter.pause()
+        source, paused = self.source, self._notice_pause()
         if self.mode != Mode.DECISIONS and (block := source.read(timeout)):
-            self._pass_on(Block(block.first_sample + self._offset, block.samples))
+            if paused:
+                self._end = block.end_sample + self._offset
+            else:
+                self._pass_on(Block(block.first_sample + self._offset, block.samples))
         if self.mode.has_decisions and isinstance(source, ControllerSource):
             decisions = source.read_decisions(timeout if self.mode == Mode.DECISIONS else 0)
             if self.mode == Mode.BOTH and source.controller.last_status.mode == Mode.DECISIONS:
@@ -81,7 +83,17 @@ class Stream:
                 decisions = replace(decisions, sample=decisions.sample + self._offset)
                 if self.mode == Mode.DECISIONS:
                     self._end = max(self._end, int(decisions.sample[-1]) + 1)
-                self._delivery.post(decisions)
+                if not paused:
+                    self._delivery.post(decisions)
+
+    def _notice_pause(self) -> bool:
+        """Subscribers rest from the start of an upload to its end, and get nothing that comes meanwhile."""
+        if paused := self.paused:
+            self.meter.pause()
+            if not self._was_paused:
+                self._delivery.post(Break(BreakKind.RESTART, "The signal is paused for an upload."))
+        self._was_paused = paused
+        return paused
 
     def _pass_on(self, block: Block) -> None:
         lost, self._end = block.first_sample - self._end, block.end_sample

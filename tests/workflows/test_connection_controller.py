@@ -1,6 +1,5 @@
 """A connection to a controller: in this process, over a socket, and through bleak."""
 
-import threading
 from dataclasses import replace
 
 import pytest
@@ -16,6 +15,7 @@ from edats.devices.links import gatt
 from edats.workflows import connection as connection_module
 from edats.workflows.connection import Connection, Mode, State
 from edats.workflows.connection_delivery import BreakKind
+from edats.workflows.live import LiveDecoding, choose_stream
 from edats.workflows.upload import upload_model
 from tests.devices.bluez import stand_in_bluez
 from tests.devices.controller.bench import model_for, simulated_link
@@ -48,12 +48,12 @@ def connect_over(link, monkeypatch):
     return Connection("COM3")
 
 
-def test_an_upload_pauses_the_stream_and_is_neither_a_stall_nor_a_gap():
+def test_an_upload_breaks_the_stream_once_and_loses_no_sample():
     states = set()
 
     def look(share, step):
         if connection.controller.suspended and not states:
-            threading.Event().wait(0.3)
+            wait_until(lambda: heard.kinds)
             states.add(connection.snapshot().state)
             with pytest.raises(DeviceError, match="upload is in hand"):
                 connection.set_rate(500.0)
@@ -63,7 +63,26 @@ def test_an_upload_pauses_the_stream_and_is_neither_a_stall_nor_a_gap():
         upload(connection, progress=look)
         count = heard.count
         wait_until(lambda: heard.count > count + 100)
-        assert (states, heard.kinds, connection.snapshot().lost_samples) == ({State.PAUSED}, [], 0)
+        assert (states, heard.kinds) == ({State.PAUSED}, [BreakKind.RESTART])
+        assert connection.snapshot().lost_samples == 0
+
+
+@pytest.mark.parametrize("from_controller", [False, True])
+def test_the_live_output_is_rest_throughout_an_upload(from_controller):
+    readings = []
+
+    def look(share, step):
+        wait_until(lambda: "upload" in live.reading.reason)
+        readings.append(live.reading)
+
+    with Connection("virtual") as connection:
+        upload(connection)
+        choose_stream(connection, model_for(), from_controller)
+        with LiveDecoding(connection, model_for(), from_controller=from_controller) as live:
+            wait_until(lambda: not live.reading.reason)
+            upload(connection, progress=look)
+            wait_until(lambda: not live.reading.reason)
+    assert len(set(readings)) == 1 and (readings[0].gesture, readings[0].speed) == ("REST", 0)
 
 
 def test_decisions_need_a_model_and_line_up_with_the_samples():
