@@ -121,6 +121,22 @@ def test_the_button_starts_only_a_model_that_the_engineer_has_enabled(controller
     assert press() == STILL
 
 
+def test_after_a_change_of_gain_switching_off_and_on_does_not_start_the_model(controller, device):
+    old, new = install(controller, 0), install(controller, 1)
+    controller.enable_motors()
+    device.board.bytes_until_worn = 0
+    assert refusal(controller, Request.SET_GAIN, struct.pack("<Bf", 0, 2)) == Result.FLASH_FAILED
+    device.board.bytes_until_worn = NEVER
+    controller.set_gain(0, 2)
+    device.reset()
+    device.board.button_pressed = True
+    assert close_hand(controller) == STILL
+    assert (controller.status().model_id, controller.status().previous.model_id) == (
+        new.model_id,
+        old.model_id,
+    )
+
+
 def test_without_a_bond_nothing_can_be_changed_but_stop_works(controller, device):
     install(controller)
     controller.enable_motors()

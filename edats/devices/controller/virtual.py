@@ -44,7 +44,7 @@ class _Stream:
     stream_id: int
     plan: StreamPlan
     unsent: Floats
-    reported: tuple[int, int] | None = None  # the code and the fault
+    reported: tuple[int, ...] | None = None  # the code, the fault and its channel
     unreported: int = 0
 
 
@@ -86,8 +86,8 @@ class VirtualController:
         try:
             for frame in self._frames.push(data):
                 if 0 < frame.kind < SAMPLES_EVENT:
-                    self._heard_at = self._clock()
                     self._send(REPLY | frame.kind, frame.tag, self._answer(frame))
+                    self._heard_at = self._clock()  # Afterwards: a long test is no silence of the host's.
                     if frame.kind == Request.RESET:
                         self.reset()
         except PowerCut:
@@ -185,7 +185,8 @@ class VirtualController:
         stream.unsent = samples[whole:]
 
     def _send_decisions(self, stream: _Stream, decisions: Decisions) -> None:
-        for row, state in enumerate(zip(decisions.code.tolist(), decisions.fault.tolist(), strict=True)):
+        columns = (decisions.code.tolist(), decisions.fault.tolist(), decisions.fault_channel.tolist())
+        for row, state in enumerate(zip(*columns, strict=True)):
             stream.unreported += 1
             if state != stream.reported or stream.unreported >= stream.plan.decisions_every:
                 self._send(
@@ -247,18 +248,19 @@ class VirtualController:
 
     def _start_stream(self, fields: Fields) -> None:
         stream_id, content, rate_index, per_frame, every, first_sample = fields.take(STREAM_LAYOUT)
+        demand(content <= Mode.BOTH, Result.BAD_ARGUMENT)
         if content == Mode.IDLE:
             self._end_stream()
             return
         if self._stream and self._stream.stream_id == stream_id:
             return
         demand(not self.models.uploading, Result.WRONG_STATE)
-        demand(content <= Mode.BOTH and rate_index < len(self.identity.rates_hz), Result.BAD_ARGUMENT)
         mode, running = Mode(content), self.models.running
         if mode.has_decisions:
             demand(running, Result.NO_MODEL)
             demand(running and rate_index == running.rate_index and every >= 1, Result.BAD_ARGUMENT)
         if mode.has_samples:
+            demand(rate_index < len(self.identity.rates_hz), Result.BAD_ARGUMENT)
             demand(1 <= per_frame <= self.identity.most_samples, Result.BAD_ARGUMENT)
             self._holds |= MotorsOff.RECORDED
         nothing = np.empty((0, len(self.inputs)), np.float32)

@@ -60,6 +60,9 @@ ed_result ed_on_set_gain(ed_state *state, ed_request *request)
     if (!(gain >= channel->min_gain && gain <= channel->max_gain))
         return ED_BAD_ARGUMENT;
     ed_motors_hold(state, ED_OFF_RECORDED);
+    /* The gain outlasts a reset and the hold does not, so the button must not start the model either. */
+    if (!ed_slots_clear_mark())
+        return ED_FLASH_FAILED;
     board_set_gain(index, gain);
     ed_put_float(&state->reply, board_channel(index)->gain);
     return ED_OK;

@@ -69,6 +69,12 @@ void ed_slots_mark_enabled(void)
         (void)board_flash_write(offset, ENABLED_MARK, sizeof ENABLED_MARK);
 }
 
+bool ed_slots_clear_mark(void)
+{
+    ed_commit in_force = ed_slots_in_force();
+    return !ed_slots_marked_enabled() || ed_slots_commit(in_force.running, in_force.previous);
+}
+
 const ed_word *ed_slot_image(uint32_t slot)
 {
     return board_flash() + slot * (BOARD_SLOT_BYTES / 4);

@@ -25,6 +25,8 @@ bool ed_slots_commit(uint32_t running, uint32_t previous);
 /* A mark after the record in force, which says that the engineer has enabled the motors since the commit. */
 void ed_slots_mark_enabled(void);
 bool ed_slots_marked_enabled(void);
+/* True once there is no mark. */
+bool ed_slots_clear_mark(void);
 
 const ed_word *ed_slot_image(uint32_t slot);
 bool ed_slot_erase(uint32_t slot, uint32_t size);

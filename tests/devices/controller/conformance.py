@@ -153,6 +153,14 @@ class Streams:
                 rows.append(row)
         np.testing.assert_array_equal(controller.read_decisions(0).sample, ours.sample[rows])
 
+    def test_thinned_decisions_name_each_dead_electrode(self, controller):
+        install(controller)
+        start(controller, Mode.DECISIONS, every=1000)
+        samples = signal(controller, "REST", "REST", "REST")
+        samples[400:, 1] = samples[800:, 0] = 0
+        controller.feed(samples)
+        assert controller.read_decisions(0).fault_channel.tolist() == [-1, 1, 0]
+
     def test_silence_ends_a_stream_of_decisions_but_leaves_the_motors(self, controller):
         install(controller)
         start(controller, Mode.DECISIONS)
