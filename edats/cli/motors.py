@@ -1,8 +1,11 @@
 """edats motors"""
 
 import argparse
+from contextlib import ExitStack
 
 from edats.cli.controller_access import add_device_argument, open_controller
+from edats.core.errors import DeviceError, EdatsError
+from edats.devices.controller.client import MAY_BE_ON
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -11,11 +14,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    with open_controller(args.device) as controller:
-        if args.action == "enable":
-            controller.enable_motors()
-        else:
-            controller.stop_motors()
-        status = controller.status()
-    print(status.motors_text)
-    return int(status.motors_on != (args.action == "enable"))
+    return _enable(args.device) if args.action == "enable" else _stop(args.device)
+
+
+def _enable(address: str) -> int:
+    with open_controller(address) as controller:
+        controller.enable_motors()
+        status = controller.last_status
+    print(f"{status.motors_text} The controller runs model {status.model_id}.")
+    return int(not status.motors_on)
+
+
+def _stop(address: str) -> int:
+    with ExitStack() as stack:
+        try:
+            controller = stack.enter_context(open_controller(address))
+        except EdatsError as error:
+            raise DeviceError(f"{MAY_BE_ON} {error}") from error
+        controller.stop_motors()
+    print("Motors are off: they were stopped.")
+    return 0

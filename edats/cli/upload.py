@@ -9,6 +9,7 @@ from edats.cli.filing import add_library_arguments, patient_record
 from edats.cli.output import progress_printer, warn
 from edats.core.errors import DeviceError
 from edats.decoding.model_file import load_model
+from edats.devices.controller.virtual_link import VirtualLink
 from edats.workflows.upload import record_in, upload_model
 from edats.workflows.upload_checks import Verdict, check_upload, messages
 
@@ -44,6 +45,10 @@ def run(args: argparse.Namespace) -> None:
     if not result.succeeded:
         raise DeviceError(result.message + (" Add --yes to confirm." if doubts and not confirmed else ""))
     print(result.message)
+    if isinstance(controller.link, VirtualLink):
+        warn(
+            "That controller was simulated inside this command. `edats virtual-controller` keeps its models."
+        )
 
 
 def _ask(doubts: str) -> bool:

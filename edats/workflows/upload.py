@@ -111,7 +111,7 @@ def restore_previous(controller: Controller, *, log: Log | None = None) -> Uploa
     def restore(result: UploadResult, before: Status) -> UploadResult:
         if not (previous := before.previous):
             return result.ending(
-                Outcome.REFUSED, "There is no previous model to restore.", _unchanged(result)
+                Outcome.REFUSED, "There is no previous model to restore.", _holding(controller, result)
             )
         controller.stop_motors()
         controller.link.authorize()
@@ -171,7 +171,7 @@ def _install(
             caution = untested_text(test.untested) if test.untested else ""
             return _switch(controller, Request.ACTIVATE, image_key(image), result, caution)
         _abandon(controller)
-    return result.ending(outcome, cause, _unchanged(result), _MOTORS_OFF if stopped else "")
+    return result.ending(outcome, cause, _holding(controller, result), _MOTORS_OFF if stopped else "")
 
 
 def _switch(
@@ -202,7 +202,7 @@ def _switch(
         )
     _abandon(controller)
     return result.ending(
-        Outcome.FAILED, f"The {result.action} failed.", cause, _unchanged(result), _MOTORS_OFF
+        Outcome.FAILED, f"The {result.action} failed.", cause, _holding(controller, result), _MOTORS_OFF
     )
 
 
@@ -212,9 +212,13 @@ def _abandon(controller: Controller) -> None:
         controller.status()
 
 
-def _unchanged(result: UploadResult) -> str:
-    held = f"has model {result.replaced_id}" if result.replaced_id else "has no model"
-    return f"The controller still {held}."
+def _holding(controller: Controller, result: UploadResult) -> str:
+    """By its newest status: a flash that fails can lose a model, whatever the protocol intends."""
+    model_id = controller.last_status.model_id
+    held = f"model {model_id}" if model_id else "no model"
+    if model_id == result.replaced_id:
+        return f"The controller still has {held}."
+    return f"The controller now has {held}, not what it had before. Have its flash checked."
 
 
 def _caution(previous: StoredModel, before: Status) -> str:

@@ -64,7 +64,8 @@ def test_upload_enable_stop_and_restore(edats, address, saved, tmp_path):
         code, out, err = edats("upload", saved(model), *filing)
         assert code == 0 and model.model_id in out and "Running the test signal" in err
     assert "uploaded" in status(edats, address)["motors_off_because"]
-    assert edats("motors", "enable", "--device", address)[:2] == (0, "Motors are on.\n")
+    enabled = f"Motors are on. The controller runs model {new.model_id}.\n"
+    assert edats("motors", "enable", "--device", address)[:2] == (0, enabled)
     assert status(edats, address)["motors_on"]  # Neither leaving nor asking stops a prosthesis.
     assert edats("motors", "stop", "--device", address)[:2] == (0, "Motors are off: they were stopped.\n")
     assert edats("restore", *filing)[0] == 0
@@ -72,6 +73,17 @@ def test_upload_enable_stop_and_restore(edats, address, saved, tmp_path):
         f"Model:      {old.model_id}\nPrevious:   {new.model_id}" in edats("status", "--device", address)[1]
     )
     assert [entry.action for entry in record.uploads()] == ["upload", "upload", "restore"]
+
+
+def test_a_stop_that_reaches_no_controller_says_what_that_means(edats, address):
+    with ControllerSource(SerialLink(address)):
+        code, out, err = edats("motors", "stop", "--device", address)
+    assert (code, out) == (1, "") and err.count("may still be on") == 1
+
+
+def test_an_upload_that_nothing_keeps_says_so(edats, saved):
+    code, _, err = edats("upload", saved(model_for()), "--device", "virtual")
+    assert code == 0 and "simulated inside this command" in err
 
 
 def test_with_nobody_to_ask_it_refuses_unless_told_yes(edats, address, saved, monkeypatch):

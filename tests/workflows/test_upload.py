@@ -176,6 +176,18 @@ def test_a_controller_that_decides_otherwise_is_not_switched_and_can_still_go_ba
     assert restore_previous(controller).succeeded and controller.status().model_id == model_for().model_id
 
 
+def test_a_controller_that_is_slow_to_test_is_asked_once_and_keeps_its_host(link, controller, monkeypatch):
+    runs = []
+
+    def slowly(program, samples):
+        runs.append(samples)
+        link.clock.seconds += 6
+        return decode(program, samples)
+
+    monkeypatch.setattr(virtual_models, "decode", slowly)
+    assert upload_model(controller, model_for(seed=2)).succeeded and len(runs) == 7
+
+
 def test_failed_pairing_sends_no_model(link, controller):
     def refuse():
         raise DeviceError("Pairing was refused.")
@@ -209,6 +221,12 @@ def test_a_controller_that_says_yes_but_does_not_switch_is_found_out(link, contr
     link.device.models.activate = lambda key: None
     assert upload_model(controller, model_for(seed=2)).outcome == Outcome.FAILED
     assert_unchanged(controller)
+
+
+def test_a_controller_that_lost_its_model_at_the_switch_is_not_called_unchanged(link, controller):
+    link.device.models.activate = lambda key: setattr(link.device.models, "running", None)
+    result = upload_model(controller, model_for(seed=2))
+    assert result.outcome == Outcome.FAILED and "now has no model" in result.message
 
 
 def test_an_untested_class_is_told(controller):

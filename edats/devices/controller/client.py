@@ -32,6 +32,7 @@ from edats.devices.controller.status import Mode, Status
 from edats.devices.links.base import Link, LinkLost
 from edats.devices.source import Block
 
+MAY_BE_ON = "The motors may still be on: switch the prosthesis off."
 _POLL_SECONDS = 0.5
 _STOP_RETRY_SECONDS = 0.1
 
@@ -67,9 +68,9 @@ class Controller:
     def stop_motors(self) -> None:
         try:
             self.exchange.request(Request.STOP, retry=_STOP_RETRY_SECONDS)
-        except LinkLost as error:
-            raise LinkLost(f"The motors may still be on: switch the prosthesis off. {error}") from error
-        with suppress(LinkLost):  # They have stopped, whatever happens to the link now.
+        except DeviceError as error:
+            raise LinkLost(f"{MAY_BE_ON} {error}") from error
+        with suppress(DeviceError):  # They have stopped, whatever happens to the link now.
             self.status()
 
     def enable_motors(self) -> None:
@@ -101,9 +102,8 @@ class Controller:
         if not old.low <= gain <= old.high:
             raise DeviceError(f"{name} cannot have a gain of {gain:g}. Use {old.low:g} to {old.high:g}.")
         self.link.authorize()
-        taken: float = self.exchange.request(Request.SET_GAIN, struct.pack("<Bf", channel, gain)).take("<f")[
-            0
-        ]
+        reply = self.exchange.request(Request.SET_GAIN, struct.pack("<Bf", channel, gain))
+        taken: float = reply.take("<f")[0]
         self.gains = (*self.gains[:channel], old._replace(value=taken), *self.gains[channel + 1 :])
         return taken
 

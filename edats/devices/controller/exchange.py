@@ -55,17 +55,31 @@ class Exchange:
         *,
         retry: float = 0.3,
         patience: float = LINK_TIMEOUT_SECONDS,
+        slow: bool = False,
     ) -> Fields:
-        """Ask until the controller answers. Raises `Refused` or `LinkLost`."""
+        """Ask until the controller answers. Raises `Refused` or `LinkLost`.
+
+        A `slow` request is repeated only once a later one has been answered, which shows that it was lost.
+        Otherwise a controller that is still at work would be given the same work again and again.
+        """
+        later: list[Ticket] = []
+
+        def heard() -> bool:
+            return any(each.is_answered() for each in (ticket, *later))
+
         with self.lock:
             self.requests_in_hand += 1
         try:
             ticket = self.send(kind, payload)
             deadline = self.link.now() + patience
-            while not self.wait(ticket.is_answered, retry + self.sending_time(ticket)):
+            while not (self.wait(heard, retry + self.sending_time(ticket)) and ticket.is_answered()):
                 if self.link.now() >= deadline:
                     raise self.silence()
-                self._write(ticket.wire)
+                if slow and not heard():
+                    later.append(self.send(Request.CHANNEL))  # With no index it has the shortest of replies.
+                elif not ticket.is_answered():
+                    later.clear()
+                    self._write(ticket.wire)
             return ticket.fields()
         finally:
             with self.lock:

@@ -14,7 +14,6 @@ from edats.devices.controller.self_test import Trial
 from edats.devices.links.base import LinkLost
 
 _PATIENCE_SECONDS = 10.0
-_SLOW_RETRY_SECONDS = 1.0  # Asking too soon would only queue up more erasing.
 _CHUNK_RETRY_SECONDS = 0.3
 _LARGEST_CHUNK, _SMALLEST_CHUNK = 256, 32
 _TEST_CHUNK = 128
@@ -23,7 +22,7 @@ _MOST_IN_FLIGHT = 8  # Stop queues behind these.
 
 def slow_request(controller: Controller, kind: Request, payload: bytes = b"") -> Fields:
     """For those that touch flash or run a model."""
-    return controller.exchange.request(kind, payload, retry=_SLOW_RETRY_SECONDS, patience=_PATIENCE_SECONDS)
+    return controller.exchange.request(kind, payload, patience=_PATIENCE_SECONDS, slow=True)
 
 
 def send_image(controller: Controller, image: bytes, progress: Progress) -> None:
