@@ -2,6 +2,7 @@
 
 import json
 import struct
+from contextlib import ExitStack
 from dataclasses import asdict
 from enum import IntEnum
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from edats.core.errors import StorageError
-from edats.core.files import write_file
+from edats.core.files import replacing, write_file
 from edats.core.gestures import GestureTable
 from edats.core.resources import resource_path
 from edats.decoding.cost import estimate_cost
@@ -28,10 +29,14 @@ def export_c(model: Model, folder: Path) -> None:
     image_source = _image_source(model)
     if folder.exists() and not folder.is_dir():
         raise StorageError(f"Cannot export to {folder}: it is a file, and C needs a folder. Choose another.")
-    for part in ("runtime", "predict"):
-        for source in resource_path("firmware", part).glob("*.[ch]"):
-            write_file(folder / source.name, source.read_bytes())
-    write_file(folder / "ed_image.c", image_source.encode())
+    files = {
+        source.name: source.read_bytes()
+        for part in ("runtime", "predict")
+        for source in resource_path("firmware", part).glob("*.[ch]")
+    }
+    with ExitStack() as written:  # None takes its place until all are written, so a full disk mixes nothing.
+        for name, content in {**files, "ed_image.c": image_source.encode()}.items():
+            written.enter_context(replacing(folder / name)).write_bytes(content)
 
 
 def _image_source(model: Model) -> str:

@@ -1,6 +1,8 @@
+import errno
 import json
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -46,8 +48,10 @@ def test_the_program_prints_what_predict_prints(exported, capsys):
     (exported / "stream.csv").write_text(text)
     arguments = parse_arguments(["predict", str(exported / "model.edats"), str(exported / "stream.csv")])
     arguments.run(arguments)
-    theirs = [line.split(",") for line in capsys.readouterr().out.splitlines()]
-    ours = [line.split(",") for line in predict(exported, text).stdout.splitlines()]
+    (out, err), done = capsys.readouterr(), predict(exported, text)
+    theirs, ours = ([line.split(",") for line in printed.splitlines()] for printed in (out, done.stdout))
+    stops = [line.split(". ")[0] + "." for line in err.splitlines() if line.startswith("Stopped")]
+    assert stops and done.stderr.splitlines() == stops
     assert ours[0] == theirs[0]
     assert [row[:2] + row[3:] for row in ours] == [row[:2] + row[3:] for row in theirs]
     assert np.allclose(*([float(row[2]) for row in rows[1:]] for rows in (ours, theirs)), atol=0.0011)
@@ -96,6 +100,20 @@ def test_export_leaves_other_files_alone_and_refuses_a_file_for_a_folder(tmp_pat
     assert (tmp_path / "main.c").read_text() == "mine"
     with pytest.raises(StorageError, match="needs a folder"):
         export_c(Model(toy_program()), tmp_path / "main.c")
+
+
+def test_a_full_disk_leaves_the_older_export_whole(tmp_path, monkeypatch):
+    def write_until_the_image(path, content):
+        if "ed_image.c" in path.name:
+            raise OSError(errno.ENOSPC, "full")
+        write(path, content)
+
+    write = Path.write_bytes
+    (tmp_path / "ed_model.c").write_text("older")
+    monkeypatch.setattr(Path, "write_bytes", write_until_the_image)
+    with pytest.raises(StorageError, match="disk is full"):
+        export_c(Model(toy_program()), tmp_path)
+    assert {path.name: path.read_text() for path in tmp_path.glob("*ed_*")} == {"ed_model.c": "older"}
 
 
 def test_a_desktop_only_model_has_no_cost_and_no_c(tmp_path, monkeypatch):

@@ -34,6 +34,18 @@ static void print_decision(const ed_model *model, unsigned long sample, const ed
     putchar('\n');
 }
 
+/* Once for each electrode. People count them from 1. */
+static void name_dead_electrode(unsigned long sample, ed_fault fault)
+{
+    static const char *const STATES[] = {"", "is flat", "is stuck at the end of its range", "gives no number"};
+    static bool named[ED_MAX_CHANNELS];
+    if (fault.kind == ED_FAULT_NONE || named[fault.channel])
+        return;
+    named[fault.channel] = true;
+    fprintf(stderr, "Stopped at sample %lu (channel %lu): Electrode %lu %s.\n", sample,
+            (unsigned long)fault.channel, (unsigned long)fault.channel + 1, STATES[fault.kind]);
+}
+
 static int fail(const char *message)
 {
     fprintf(stderr, "%s\n", message);
@@ -57,6 +69,7 @@ int main(void)
                 puts("sample,gesture,speed,dead_electrode");
             decided = true;
             print_decision(&model, csv.samples - 1, &decision);
+            name_dead_electrode(csv.samples - 1, decision.fault);
         }
     if (!decided)
         return fail("Standard input has too few samples for a decision. Give a longer CSV.");
