@@ -18,7 +18,7 @@ from edats.dsp.filters import low_pass
 from edats.learning.cleaning import raw_positions
 from edats.learning.training_set import Rows, TrainingSet
 
-HOP_SECONDS = 0.025
+HOP_SECONDS = 0.03
 PATTERN_SECONDS = 0.125
 LEVEL_SECONDS = 0.06
 ENVELOPE_SECONDS = 0.05
@@ -32,7 +32,7 @@ LEAST_REST = 0.01  # of a gesture's amplitude: a quantised channel can be silent
 PATTERN_FLOOR = 0.02  # of an envelope's range
 LEVEL_FLOOR = 0.1
 STEEP_SLOPE = 2.0  # ranges a second
-RAW_EFFORT = 2.0  # A gesture is also learned at this many times its strength, and at its inverse.
+RAW_EFFORT = 1.7  # A gesture is also learned at this many times its strength, and at its inverse.
 ENVELOPE_EFFORT = 1.25  # Less, because envelope electrodes compress their output.
 
 Chain = tuple[Stage, ...]

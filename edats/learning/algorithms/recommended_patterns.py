@@ -16,8 +16,9 @@ MAX_CENTRES = 36  # of all gestures together
 SHRINKAGE = 0.1  # towards independent features
 LEAST_VARIANCE = 1e-5  # The features have no unit, and vary by about 1.
 TAKE_SPREAD = 1.0  # The scatter between takes counts this much again: later ones will differ more.
-POOLING = 0.3  # the share of all gestures' common shape in each one's own
-FREEDOM = 5.0
+POOLED_TAKES = 3.0  # The shape that all gestures share counts as this many takes in each one's own.
+FREEDOM = 8.0
+REST_PRIOR = 0.15  # against a gesture's: a frame is asked about only when its levels are above rest
 NARROW = (0.5, 0.3)  # the shape around one take: shares of the scatter within takes, and of the gesture's
 ADAPTATION = 0.5  # how far an earlier session's gestures are moved towards today's
 
@@ -25,15 +26,15 @@ ADAPTATION = 0.5  # how far an earlier session's gestures are moved towards toda
 @dataclass(frozen=True, eq=False)
 class Points:
     values: Floats  # [point, feature]
-    gesture: Ints  # from 0, with none missing
+    gesture: Ints  # 0 is rest, and none is missing
     take: Ints
     previous: Bools
     weight: Floats  # sums to 1 for each gesture
 
     def means(self, groups: Ints) -> Floats:
         """[group, feature]. A group with no points gets zeros."""
-        members = (np.arange(groups.max() + 1)[:, None] == groups) * self.weight
-        means: Floats = members @ self.values / np.maximum(members.sum(axis=1, keepdims=True), 1e-300)
+        sums = np.array([np.bincount(groups, self.weight * feature) for feature in self.values.T])
+        means: Floats = (sums / np.maximum(np.bincount(groups, self.weight), 1e-300)).T
         return means
 
     def scatter(self, centres: Floats) -> Floats:
@@ -51,10 +52,10 @@ class Points:
 
 
 def fit_patterns(points: Points, dimensions: int, seed: int) -> tuple[Stage, ...]:
-    """From the pattern features to a probability for each gesture."""
+    """From the pattern features to a probability for rest and for each gesture."""
     count = int(points.gesture.max()) + 1
-    points = _adapted(points)
-    projection = _projection(points, min(max(1, dimensions), MAX_DIMENSIONS))
+    points = adapted(points)
+    projection = _projection(points, min(dimensions, MAX_DIMENSIONS))
     points = replace(points, values=projection.apply(points.values))
     centres = max(1, MAX_CENTRES // count)
     clouds = (
@@ -65,7 +66,8 @@ def fit_patterns(points: Points, dimensions: int, seed: int) -> tuple[Stage, ...
     return projection, Clouds(count, FREEDOM, tuple(clouds))
 
 
-def _adapted(points: Points) -> Points:
+def adapted(points: Points) -> Points:
+    """With each gesture of an earlier session moved towards where it lies today."""
     means = points.means(2 * points.gesture + points.previous)
     values, old = points.values.copy(), 2 * points.gesture[points.previous] + 1
     values[points.previous] += ADAPTATION * (means[old - 1] - means[old])
@@ -93,13 +95,15 @@ def _projection(points: Points, dimensions: int) -> Linear:
 def _clouds(points: Points, most_centres: int, seed: int) -> list[Cloud]:
     """One broad distribution for the gesture, and a narrow one for each way in which it was made."""
     owner, (mean,) = int(points.gesture[0]), points.means(np.zeros_like(points.gesture))
-    shape = (1 - POOLING) * points.scatter(mean) + POOLING * np.eye(len(mean))
+    pooling = POOLED_TAKES / (POOLED_TAKES + points.take.max() + 1)
+    shape = (1 - pooling) * points.scatter(mean) + pooling * np.eye(len(mean))
     ways = _ways(points, most_centres, seed)
     centres = points.means(ways)
     narrow = NARROW[0] * points.scatter(centres[ways]) + NARROW[1] * shape
+    prior = 1.0 if owner else REST_PRIOR
     return [
-        _cloud(owner, shape, mean[None], np.ones(1)),
-        _cloud(owner, narrow, centres, np.bincount(ways, points.weight)),
+        _cloud(owner, shape, mean[None], np.array([prior])),
+        _cloud(owner, narrow, centres, prior * np.bincount(ways, points.weight)),
     ]
 
 
