@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from edats.cli.filing import add_library_arguments, patient_record
+from edats.cli.filing import add_library_arguments, check_owner, patient_record
 from edats.cli.output import print_json, progress_printer, warn
 from edats.core.errors import InputError
 from edats.decoding.model_file import load_model, save_model
@@ -58,10 +58,7 @@ def run(args: argparse.Namespace) -> None:
     if args.output and args.output.is_file() and is_session(args.output):
         raise InputError(f"{args.output} is a session, and the model would replace it. Choose another name.")
     session = load_session(args.session)
-    if record and session.patient_id and session.patient_id.casefold() != record.patient.id.casefold():
-        raise InputError(
-            f"This session is of patient {session.patient_id}, not {record.patient.id}. Check --patient."
-        )
+    check_owner(session, record.patient.id if record else None)
     result = train(
         session,
         args.algorithm,

@@ -44,7 +44,7 @@ def main(algorithm=DEFAULT_ALGORITHM):
             f"{at_rest.max():.0f} ms (target {LIMIT_MS}); {np.sum(named <= LIMIT_MS)} named from then on",
             flush=True,
         )
-        missed |= bool(false_stops or at_rest.max() > LIMIT_MS)
+        missed |= bool(false_stops or np.max(times) > LIMIT_MS)
     return int(missed)
 
 
