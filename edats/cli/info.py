@@ -97,7 +97,7 @@ def _preview_facts(preview: Preview) -> dict[str, Any]:
 
 def _lines(facts: dict[str, Any], table: GestureTable) -> list[str]:
     spelt = facts | {
-        "simulated": "yes, from the virtual patient" if facts["simulated"] else "",
+        "simulated": "yes, from the virtual patient or a replay" if facts["simulated"] else "",
         "rate_hz": f"{facts['rate_hz']:g} Hz" if facts["rate_hz"] else "not stated",
         "channels": [
             f"{c['name']} ({', '.join(filter(None, (c['kind'], c['unit'])))})" for c in facts["channels"]

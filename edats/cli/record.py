@@ -10,6 +10,7 @@ from edats.cli.filing import add_library_arguments, patient_record
 from edats.cli.output import warn
 from edats.core.errors import DeviceError, InputError, StorageError
 from edats.core.session import Session
+from edats.core.words import counted
 from edats.learning.coach import check_session
 from edats.storage.names import folded
 from edats.storage.protocols import load_protocol
@@ -20,6 +21,7 @@ from edats.workflows.calibration_start import REPLAY_CAUTION, resume_calibration
 from edats.workflows.connection import Connection, State
 
 _POLL_SECONDS = 0.01
+_SILENT_SECONDS = 3.0  # A shorter stall may yet end with no sample lost.
 _RECONNECT_SECONDS = 30.0
 
 
@@ -97,19 +99,25 @@ def _check_unchanged(args: argparse.Namespace, protocol_name: str) -> None:
 
 
 def _follow(calibration: Calibration) -> None:
-    said = ""
+    said, heard_at = "", time.monotonic()
     try:
         while (status := calibration.status).phase != Phase.DONE:
+            if (snapshot := calibration.connection.snapshot()).state != State.STALLED or not status.queue:
+                heard_at = time.monotonic()
             if status.phase == Phase.PAUSED:
                 _get_over(calibration, status)
                 said = ""
+            elif time.monotonic() - heard_at > _SILENT_SECONDS:
+                calibration.pause()
+                _get_over(calibration, replace(status, trouble=Trouble.LINK, message=snapshot.message))
+                said, heard_at = "", time.monotonic()
             elif status.queue and (line := _cue_line(calibration, status)) != said:
                 warn(said := line)
             time.sleep(_POLL_SECONDS)
     except BaseException:
         calibration.close()
         if saved := calibration.file.saved:
-            warn(f"{len(saved.takes)} takes are safe in {calibration.file.path}. Add --resume to go on.")
+            warn(f"{calibration.file.path} keeps {counted(len(saved.takes), 'take')}. Add --resume to go on.")
         raise
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from edats.__main__ import main
+from edats.cli import record
 from edats.core.errors import DeviceError
 from edats.devices.controller.source import ControllerSource
 from edats.storage.library import Library
@@ -115,6 +116,30 @@ def test_a_dropped_link_is_waited_for_and_the_take_is_recorded_afresh(words, pat
     assert main(words) == 0
     assert "Paused. The cable came out." in capsys.readouterr().err
     assert len(load_session(path).usable_takes) == 6
+
+
+@pytest.mark.parametrize("returns", [False, True])
+def test_a_device_that_answers_but_sends_no_samples_pauses_it_and_is_given_up(
+    words, path, monkeypatch, capsys, returns
+):
+    cue, stalled = ControllerSource.cue, []
+
+    def stall_once(source, gesture, effort):
+        cue(source, gesture, effort)
+        device = source.controller.link.device
+        if gesture == "HO" and not stalled:
+            stalled.append(device)
+            device.electrodes_stalled = True
+        elif returns:  # Pausing cues rest.
+            device.electrodes_stalled = False
+
+    monkeypatch.setattr(ControllerSource, "cue", stall_once)
+    monkeypatch.setattr(record, "_SILENT_SECONDS", 0.1)
+    if not returns:
+        monkeypatch.setattr(record, "_RECONNECT_SECONDS", 0.1)
+    assert main(words) == (not returns)
+    assert "Paused. No signal comes" in capsys.readouterr().err
+    assert not returns or len(load_session(path).usable_takes) == 6
 
 
 def test_a_killed_recorder_keeps_its_takes_and_resumes(words, path):
