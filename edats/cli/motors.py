@@ -22,7 +22,7 @@ def _enable(address: str) -> int:
         controller.enable_motors()
         status = controller.last_status
     print(f"{status.motors_text} The controller runs model {status.model_id}.")
-    return int(not status.motors_on)
+    return int(not status.motors_enabled)
 
 
 def _stop(address: str) -> int:

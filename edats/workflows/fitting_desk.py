@@ -95,12 +95,10 @@ class FittingDesk:
         """Motors stay off while a controller sends samples, so from now on it sends only decisions."""
         controller = self._controller()
         assert self.connection
-        stops = controller.status().stop_count
+        asked_at = controller.status()
         if self.connection.mode != Mode.DECISIONS:
             self.connection.stream_decisions()
-        if controller.status().stop_count != stops:
-            raise DeviceError("Stop was pressed, so the motors stay off.")
-        controller.enable_motors()
+        controller.enable_motors(asked_at)
 
     def watch(self, model: Model) -> None:
         self._controller()

@@ -66,7 +66,7 @@ def choose_stream(connection: Connection, model: Model, from_controller: bool) -
             raise ModelError(_OTHER_MODEL)
         if connection.mode not in (Mode.DECISIONS, Mode.BOTH):
             # Asking for samples too would stop motors that the engineer has enabled.
-            connection.stream_decisions(with_samples=not status.motors_on)
+            connection.stream_decisions(with_samples=not status.motors_enabled)
         return
     rate_hz = min(connection.info.rates_hz, key=lambda rate: abs(rate - model.program.rate_hz))
     model.check_signal(connection.info.channels, rate_hz)

@@ -73,8 +73,9 @@ class Controller:
         with suppress(DeviceError):  # They have stopped, whatever happens to the link now.
             self.status()
 
-    def enable_motors(self) -> None:
-        status = self.status()  # Before pairing, which can take long: a Stop meanwhile must win.
+    def enable_motors(self, asked_at: Status | None = None) -> None:
+        """Any Stop since `asked_at`, or since this call, wins: pairing can take long."""
+        status = self.status()
         if status.mode == Mode.UPLOAD:
             raise DeviceError("The motors stay off during an upload. Enable them when it has ended.")
         if not status.running:
@@ -85,11 +86,13 @@ class Controller:
             )
         self.link.authorize()
         try:
-            self.exchange.request(Request.ENABLE, status.running.key + bytes([status.stop_count]))
+            self.exchange.request(
+                Request.ENABLE, status.running.key + bytes([(asked_at or status).stop_count])
+            )
         except Refused as refusal:
             if refusal.result != Result.WRONG_STATE:
                 raise
-            raise DeviceError("The motors were stopped again meanwhile. Enable them once more.") from refusal
+            raise DeviceError("Stop was pressed meanwhile, so the motors stay off.") from refusal
         self.status()
 
     def set_gain(self, channel: int, gain: float) -> float:

@@ -88,9 +88,16 @@ class Status:
         return not self.motors_off
 
     @property
+    def motors_enabled(self) -> bool:
+        """On, or off only for a stall, which ends by itself."""
+        return self.motors_off in (0, MotorsOff.STALLED)
+
+    @property
     def motors_text(self) -> str:
         if self.motors_on:
             return "Motors are on."
+        if self.motors_enabled:
+            return "Motors are enabled, and will run as soon as samples come from the electrodes."
         reasons = (reason for flag, reason in _REASONS.items() if flag in self.motors_off)
         return f"Motors are off: {next(reasons, 'the controller holds them')}."
 

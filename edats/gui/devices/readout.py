@@ -106,8 +106,8 @@ class Readout(QWidget):
         self.battery.setText(f"{percent}%, low" if low else f"{percent}%")
         set_role(self.battery, "bad" if low else "")
         status = controller.last_status if (controller := connection.controller) else None
-        self.motors.setText("Not known" if not status else "ON" if status.motors_on else "Off")
-        set_role(self.motors, "" if status and not status.motors_on else "warn")
+        self.motors.setText("Not known" if not status else "ON" if status.motors_enabled else "Off")
+        set_role(self.motors, "" if status and not status.motors_enabled else "warn")
         set_tip(self.motors, status.motors_text if status else "")
         self._no_samples.setVisible(
             snapshot.state in (State.IDLE, State.DECIDING) and not self.meters.shares.any()
@@ -118,7 +118,7 @@ class Readout(QWidget):
             ("Slow link", snapshot.warning),
             ("Lost data", snapshot.lost_samples),
             ("Battery low", low),
-            ("Motors ON", status and status.motors_on),
+            ("Motors ON", status and status.motors_enabled),
         )
         raised = [words for words, applies in alerts if applies]
         self._brief.setText("\n".join([snapshot.state.label, *raised]))

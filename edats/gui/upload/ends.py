@@ -93,9 +93,9 @@ class ControllerCard(Card):
         self.running.setText(_describe(status.running, filed) if status else "Unknown")
         self.previous.setText(_describe(status.previous, filed) if status else "Unknown")
         self.motors.setText(status.motors_text if status else "")
-        set_role(self.motors, "warn" if status and status.motors_on else "muted")
+        set_role(self.motors, "warn" if status and status.motors_enabled else "muted")
         self.restore_button.setEnabled(idle and bool(status and status.previous))
-        self.enable_button.setEnabled(idle and bool(status and status.running and not status.motors_on))
+        self.enable_button.setEnabled(idle and bool(status and status.running and not status.motors_enabled))
 
     def _restore(self) -> None:
         self.restore_requested.emit()

@@ -157,7 +157,7 @@ class Streams:
         install(controller)
         start(controller, Mode.DECISIONS, every=1000)
         samples = signal(controller, "REST", "REST", "REST")
-        samples[400:, 1] = samples[800:, 0] = 0
+        samples[400:800, 1] = samples[800:, 0] = np.nan
         controller.feed(samples)
         assert controller.read_decisions(0).fault_channel.tolist() == [-1, 1, 0]
 
@@ -203,6 +203,7 @@ class Motors:
             if (status := controller.status()).motors_off:
                 break
         assert (status.motors_off, status.driven) == (MotorsOff.STALLED, 0)
+        assert status.motors_text.startswith("Motors are enabled, and will run")
         assert status_while_fed(controller, "HC").motors_on
 
     @pytest.mark.parametrize("mode", [Mode.SAMPLES, Mode.BOTH])

@@ -201,12 +201,22 @@ def test_motors_cannot_be_enabled_while_recording():
     assert source.controller.last_status.motors_off == MotorsOff.STALLED
 
 
+def test_a_stop_since_the_engineer_asked_wins_over_enabling():
+    controller = Controller(simulated_link())
+    upload_model(controller, model_for())
+    asked_at = controller.status()
+    controller.stop_motors()
+    with pytest.raises(DeviceError, match="Stop was pressed"):
+        controller.enable_motors(asked_at)
+    assert not controller.status().motors_enabled
+
+
 def test_a_stop_while_pairing_wins_over_enabling():
     link = simulated_link()
     controller = Controller(link)
     upload_model(controller, model_for())
     link.authorize = controller.stop_motors
-    with pytest.raises(DeviceError, match="stopped again"):
+    with pytest.raises(DeviceError, match="Stop was pressed"):
         controller.enable_motors()
     assert not controller.status().motors_on
 
