@@ -1,9 +1,11 @@
 """What is checked before a model is sent, as a list for the engineer to read."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
+from edats.core.channels import Channel
 from edats.core.errors import ModelError
 from edats.core.gestures import JOINTS
 from edats.decoding.control import SpeedMode
@@ -80,11 +82,18 @@ def _signal_kind(model: Model, identity: Identity) -> Check:
     pairs = zip(model.card.channels, identity.channels, strict=True)
     return _judge(
         "Signal kind",
-        identity.simulated or all(ours.unit == theirs.unit for ours, theirs in pairs),
+        identity.simulated or all(_same_scale(ours, theirs) for ours, theirs in pairs),
         f"Both are {' and '.join(dict.fromkeys(channel.kind for channel in identity.channels))}.",
         "The model or the controller states no unit, so their signals may be on different scales.",
         Verdict.CONFIRM,
     )
+
+
+def _same_scale(ours: Channel, theirs: Channel) -> bool:
+    """With no unit, only the same rails show that the model was trained on such a board."""
+    rails = (ours.low_rail, ours.high_rail)
+    same_rails = rails == (theirs.low_rail, theirs.high_rail) and all(map(math.isfinite, rails))
+    return ours.unit == theirs.unit and (bool(ours.unit) or same_rails)
 
 
 def _joints(model: Model, identity: Identity) -> Check:

@@ -128,6 +128,9 @@ def test_an_unknown_unit_on_a_real_controller_needs_confirming():
     real = replace(virtual_identity(), simulated=False)
     assert verdicts(model_for(), real)["Signal kind"].verdict == Verdict.CONFIRM
     assert not verdicts(in_unit(model_for(), "mV"), real)
+    unitless = replace(real, inputs=tuple(replace(entry, unit="") for entry in real.inputs))
+    assert verdicts(model_for(), unitless)["Signal kind"].verdict == Verdict.CONFIRM
+    assert not verdicts(with_card(model_for(), channels=unitless.channels), unitless)
 
 
 def test_simulated_data_needs_confirming(controller):

@@ -61,6 +61,7 @@ def controller_like(session: Session) -> VirtualController:
     sample_format = next(form for form in SampleFormat if _carries(form, session.channels, takes))
     identity = replace(
         virtual_identity(session.channels, session.rate_hz),
+        rates_hz=(session.rate_hz,),
         sample_format=sample_format,
         inputs=tuple(_input(channel, sample_format) for channel in session.channels),
         max_payload=MAX_PAYLOAD,

@@ -48,7 +48,7 @@ def test_a_controller_like_a_session_streams_like_it_and_takes_its_model(name):
     model = with_card(model, probe=find_probe(model.program, session))
     with ControllerSource(VirtualLink(controller_like(session), None)) as source:
         assert source.controller.identity.sample_format.bits == bits
-        assert source.info.channels == session.channels and source.info.rates_hz[0] == session.rate_hz
+        assert source.info.channels == session.channels and source.info.rates_hz == (session.rate_hz,)
         result = upload_model(source.controller, model, confirmed=True)
         assert result.succeeded and not result.untested, result.message
         source.start(session.rate_hz)
