@@ -15,7 +15,6 @@ class Link(ABC):
     """Open from construction until `close`. One thread may read while another writes or closes."""
 
     name: str  # the address, for messages
-    write_size: int | None = None  # the most that one packet carries, where the link has packets
     bytes_per_second: float | None = None  # in each direction, where it is known
 
     @abstractmethod

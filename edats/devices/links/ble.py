@@ -23,7 +23,6 @@ class BleLink(Link):
                     f"{device.name} is no controller: it lacks the Nordic UART service. Choose another."
                 )
             device.subscribe([FROM_DEVICE])
-            self.write_size = device.write_size(TO_DEVICE)
             on_failure.pop_all()
 
     def read(self, timeout: float) -> bytes:

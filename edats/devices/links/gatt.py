@@ -89,12 +89,6 @@ class GattDevice:
 
         return self._ask(look)
 
-    def write_size(self, characteristic: str) -> int:
-        async def look(client: "BleakClient") -> int:
-            return _write_size(client, characteristic)
-
-        return self._ask(look)
-
     def read(self, characteristic: str) -> bytes:
         return bytes(self._ask(lambda client: client.read_gatt_char(characteristic)))
 

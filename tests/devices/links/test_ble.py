@@ -58,7 +58,7 @@ def test_bytes_arrive_whole_in_packets_of_the_links_size(bluez, write_size):
     with BleLink(device.mac.lower()) as link:
         link.write(data)
         assert receive(link, len(data)) == data
-        assert link.write_size == device.longest_write == write_size
+        assert device.longest_write == write_size
         assert link.read(0) == b""
 
 
