@@ -16,7 +16,7 @@ from tests.benchmarks.algorithms import fitted_program
 from tests.support import TRACKS, real_cases, real_session, shared_path
 
 WITHOUT = {
-    "Adding up evidence": {"recommended.EVIDENCE_SECONDS": 0.001, "recommended.EVIDENCE_LIMIT": 3.0},
+    "Adding up evidence": {"recommended.EVIDENCE_SECONDS": 0.001, "recommended.EVIDENCE_LIMIT": 5.0},
     "Copies at other efforts": {
         "recommended_features.RAW_EFFORT": 1.0,
         "recommended_features.ENVELOPE_EFFORT": 1.0,
