@@ -14,7 +14,7 @@ import time
 from itertools import cycle
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QApplication
 
 from edats.learning.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
@@ -30,7 +30,8 @@ class Observer(QObject):
     def __init__(self, tab, connection):
         super().__init__()
         self.frames, self.hand_frames, self.shown, self.clock_starts = [], [], [], []
-        self._tab = tab
+        self._tab, self._painted, self._set_reading = tab, None, tab.display.readout.set_reading
+        tab.display.readout.set_reading = self._time_readout
         for widget in (tab.display.readout, tab.display.hand, tab.traces):
             widget.installEventFilter(self)
         # The packet that came soonest after its last sample tells when the controller's clock began.
@@ -38,11 +39,17 @@ class Observer(QObject):
             lambda block: self.clock_starts.append(time.perf_counter() - block.end_sample / RATE_HZ)
         )
 
+    def _time_readout(self, *arguments):
+        """The clock is read after the call, when what it painted has gone to the window system."""
+        self._set_reading(*arguments)
+        if self._painted is not None:
+            self.shown.append((self._painted, time.perf_counter()))
+            self._painted = None
+
     def eventFilter(self, widget, event):
         if event.type() == QEvent.Type.Paint:
             if widget is self._tab.display.readout:
-                sample = widget.reading.sample
-                QTimer.singleShot(0, lambda: self.shown.append((sample, time.perf_counter())))
+                self._painted = widget.reading.sample
             else:
                 (self.frames if widget is self._tab.traces else self.hand_frames).append(time.perf_counter())
         return False

@@ -30,8 +30,9 @@ class Readout(QWidget):
 
     def set_reading(self, reading: Reading, table: GestureTable, share: float) -> None:
         """`share` is the speed or the level."""
-        self.reading, self._table, self._share = reading, table, share
-        self.update()
+        if reading is not self.reading:
+            self.reading, self._table, self._share = reading, table, share
+            self.repaint()  # `update` could leave it waiting behind the hand and the plots.
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, reading, text = colours(), self.reading, self.text
