@@ -186,7 +186,11 @@ def _without_abstentions(counts: Floats, cued: Ints, answers: Ints) -> tuple[flo
     hits = (given * own).sum(axis=1)
     f1 = 2 * hits / np.maximum(given.sum(axis=1) + own @ given.sum(axis=0), 1e-12)
     answered = float(given.sum())
-    return 100 * float(f1.mean()), 100 * float(hits.sum()) / answered, 100 - 100 * answered / counts.sum()
+    return (
+        100 * float(f1.mean()),
+        100 * float(hits.sum()) / answered,
+        100 - 100 * answered / float(counts.sum()),
+    )
 
 
 def embedding_factor(f1: float, parameter_count: float) -> float:

@@ -26,7 +26,7 @@ FEATURES = (
     Feature.STANDARD_DEVIATION,
 )
 # Moderate values come first and so win ties: extreme ones squeeze all scores together.
-_WIDTHS = (0.5, 1.0, 0.25, 2.0, 5.0)
+_WIDTHS = (1.0, 2.0, 0.5, 0.25, 5.0)
 _LAMBDAS = (0.1, 1.0, 0.01, 10.0, 0.001)
 _DEGREES = {"linear": 1, "polynomial": 3}
 _MOST_CENTRES = 600
