@@ -14,10 +14,17 @@ _SURROUNDINGS_HZ = 8.0
 _STANDS_OUT = 4.0  # times the power density beside it
 
 
+def folded_hz(frequency_hz: float, rate_hz: float) -> float:
+    """Where a tone shows once sampled: 60 Hz at 100 samples a second lies at 40 Hz."""
+    return abs(frequency_hz - round(frequency_hz / rate_hz) * rate_hz)
+
+
 def find_mains_hz(signals: Sequence[Floats], rate_hz: float) -> float | None:
     """The frequency whose line stands out of these raw signals, or None. Rest shows it best."""
     frequencies, density = _spectrum(signals, rate_hz)
-    prominence = {hz: _line(frequencies, density, hz)[0].max(initial=0.0) for hz in MAINS_HZ}
+    prominence = {
+        hz: _line(frequencies, density, folded_hz(hz, rate_hz))[0].max(initial=0.0) for hz in MAINS_HZ
+    }
     strongest = max(MAINS_HZ, key=prominence.__getitem__)
     return strongest if prominence[strongest] > _STANDS_OUT else None
 
@@ -25,7 +32,7 @@ def find_mains_hz(signals: Sequence[Floats], rate_hz: float) -> float | None:
 def hum_shares(signals: Sequence[Floats], rate_hz: float) -> Floats:
     """[channel]: the share of the power that lies in a 50 or 60 Hz line."""
     frequencies, density = _spectrum(signals, rate_hz)
-    lines = [_line(frequencies, density, hz) for hz in MAINS_HZ]
+    lines = [_line(frequencies, density, folded_hz(hz, rate_hz)) for hz in MAINS_HZ]
     shares: Floats = np.max([share * (prominence > _STANDS_OUT) for prominence, share in lines], axis=0)
     return shares
 
@@ -33,8 +40,12 @@ def hum_shares(signals: Sequence[Floats], rate_hz: float) -> Floats:
 def without_hum(signal: Floats, mains_hz: float, rate_hz: float) -> Floats:
     """With the offset, the line and its harmonics cut out. It looks ahead, so no decoder may use it."""
     spectrum = np.fft.rfft(signal, axis=0)
-    from_line = (np.fft.rfftfreq(len(signal), 1 / rate_hz) + mains_hz / 2) % mains_hz - mains_hz / 2
-    spectrum[np.abs(from_line) < _LINE_HZ + 0.5] = 0
+    frequencies = np.fft.rfftfreq(len(signal), 1 / rate_hz)
+    for from_line in (
+        (frequencies + mains_hz / 2) % mains_hz - mains_hz / 2,
+        frequencies - folded_hz(mains_hz, rate_hz),
+    ):
+        spectrum[np.abs(from_line) < _LINE_HZ + 0.5] = 0
     return np.fft.irfft(spectrum, len(signal), axis=0)
 
 
@@ -57,7 +68,7 @@ def _line(frequencies: Floats, density: Floats, hz: float) -> tuple[Floats, Floa
     """For each channel, how far the line stands out, and its share of the power."""
     distance = np.abs(frequencies - hz)
     line, beside = distance <= _LINE_HZ, (distance > _LINE_HZ + 0.5) & (distance <= _SURROUNDINGS_HZ)
-    if not line.any() or frequencies[-1] < hz + _SURROUNDINGS_HZ / 2:
+    if not line.any() or hz < 2 * _SURROUNDINGS_HZ:  # So low a line cannot be told from movement.
         return np.zeros(density.shape[1]), np.zeros(density.shape[1])
     background = np.maximum(density[beside].mean(axis=0), 1e-30)
     return density[line].mean(axis=0) / background, density[line].sum(axis=0)

@@ -80,3 +80,11 @@ def test_contractions_are_found_whether_strong_or_gentle():
     samples = np.concatenate([toy_signal(g, 2, rng) * gain + toy_signal("REST", 2, rng) for g, gain in parts])
     assert find_contractions(samples, RAW, 1000) == [(2000, 4000), (6000, 8000)]
     assert find_contractions(noise(9000), RAW, 1000) == []
+
+
+@pytest.mark.parametrize("rate_hz", [100, 120, 128])
+@pytest.mark.parametrize("hz", [50, 60, None])
+def test_hum_is_found_where_a_slow_rate_folds_it(hz, rate_hz):
+    samples = noise(800)
+    samples[:, 3] += 3 * np.sin(1 + 2 * np.pi * (hz or 0) * np.arange(800) / rate_hz)
+    assert find_mains_hz([samples], rate_hz) == hz

@@ -149,3 +149,23 @@ def test_the_command_prints_the_same_findings(tmp_path, capsys):
     assert main(["check", str(tmp_path / "s.h5"), "--json"]) == 0
     (finding,) = json.loads(capsys.readouterr().out)["findings"]
     assert (finding["kind"], finding["take"], "channel" in finding) == ("odd-take", "HC_2", False)
+
+
+@pytest.mark.parametrize("rate_hz", [100.0, 1000.0])
+def test_strong_hum_blames_the_electrodes_and_no_take(rate_hz):
+    def hum(take, samples):
+        return samples + 3 * np.sin(2 * np.pi * 60 * np.arange(len(samples))[:, None] / rate_hz)
+
+    session = changed(toy_session(seconds=2, rate_hz=rate_hz), hum)
+    assert summary(check_session(session)) == [("hum", channel) for channel in range(6)]
+
+
+@pytest.mark.parametrize("repetitions", [1, 3])
+def test_an_offset_under_envelopes_changes_no_finding(repetitions):
+    session = doing(toy_session(kind=SignalKind.ENVELOPE, repetitions=repetitions), "HC_1", "REST")
+    assert summary(check_session(changed(session, lambda take, x: x + 512))) == [("odd-take", "HC_1")]
+
+
+def test_a_session_of_rest_alone_lacks_a_gesture():
+    session = toy_session()
+    assert summary(check_session(replace(session, takes=session.takes_of("REST")))) == [("missing", None)]

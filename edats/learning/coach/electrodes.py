@@ -19,6 +19,7 @@ from edats.dsp.quality import (
     weak_channels,
 )
 from edats.learning.coach.findings import Finding, take_words
+from edats.learning.coach.patterns import envelope_offsets
 
 _DEAF_TIMES_REST = 1.2  # No gesture raises it by more: all it gives is noise.
 
@@ -71,7 +72,8 @@ def _overall_conditions(session: Session) -> dict[Condition, Bools]:
     efforts = [electrode_levels(t.samples, channels) for t in session.usable_takes if t.gesture != REST]
     # Until every gesture has been tried, its muscle may simply not have been used.
     if efforts and set(expected) <= set(session.gestures):
-        strongest = np.max(efforts, axis=0)
+        offsets = envelope_offsets(session)
+        strongest, rest = np.max(efforts, axis=0) - offsets, rest - offsets
         found[Condition.WEAK] = weak = weak_channels(strongest, rest, channels)
         found[Condition.FLAT] = strongest == 0
         if len(session.gestures) > 2 and not weak.all():

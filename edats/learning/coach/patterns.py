@@ -1,6 +1,6 @@
 """Each take as a point, in a space where one unit is the usual scatter of a gesture."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -17,6 +17,7 @@ from edats.dsp.windows import framed
 
 _WINDOW_SECONDS = 0.2
 _FLOOR_SHARE = 0.05  # of an envelope's strong level: changes far below that mean nothing
+_OWN_BASELINE = 0.1  # of an envelope's range: a lowest value beyond that is its amplifier's offset
 _TRUSTED_PERCENT = 80  # Takes that lie further out than this may be the odd ones, and do not set the scale.
 
 
@@ -30,14 +31,32 @@ def gesture_shapes(session: Session) -> dict[str, Floats]:
     return {
         gesture: np.percentile(levels, [40, 50, 60], axis=0)
         for gesture in (REST, *session.gestures)
-        if len(levels := gesture_levels(session, session.takes_of(gesture)))
+        if len(levels := _levels(session, map(steady_part, session.takes_of(gesture))))
     }
 
 
-def gesture_levels(session: Session, takes: Collection[Take]) -> Floats:
-    """[window, channel]: the levels of these takes' steady parts."""
-    parts = [window_levels(steady_part(take), session.channels, session.rate_hz) for take in takes]
+def _levels(session: Session, signals: Iterable[Floats]) -> Floats:
+    """[window, channel]"""
+    parts = [window_levels(signal, session.channels, session.rate_hz) for signal in signals]
     return np.concatenate([np.empty((0, len(session.channels))), *parts])
+
+
+def envelope_offsets(session: Session) -> Floats:
+    """[channel]: what must come off an envelope's levels before they are compared as ratios."""
+    samples = finite(np.concatenate([take.samples for take in session.usable_takes]))
+    offsets = samples.min(axis=0) - _OWN_BASELINE * np.ptp(samples, axis=0)
+    return np.where(of_kind(session.channels, SignalKind.ENVELOPE), np.maximum(offsets, 0), 0)
+
+
+def _muscle_signals(session: Session, takes: Collection[Take]) -> list[Floats]:
+    """The takes' steady parts without hum and offsets, under which every gesture would look like rest."""
+    offsets, raw = envelope_offsets(session), of_kind(session.channels, SignalKind.RAW)
+    signals: list[Floats] = [finite(steady_part(take)) - offsets for take in takes]
+    resting = [x[:, raw] for x, take in zip(signals, takes, strict=True) if take.gesture == REST]
+    if mains_hz := find_mains_hz(resting, session.rate_hz):
+        for signal in signals:
+            signal[:, raw] = without_hum(signal[:, raw], mains_hz, session.rate_hz)
+    return signals
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +64,7 @@ class Patterns:
     session: Session
     sound: Bools  # [channel]: not dead
     takes: tuple[Take, ...]
+    signals: tuple[Floats, ...]  # each take's steady part, without hum or offset
     points: Floats  # [take, dimension]
 
     @classmethod
@@ -55,12 +75,9 @@ class Patterns:
         sound = np.array([index not in without for index in range(len(session.channels))])
         if len(takes) < 2 or not sound.any():
             return None
-        signals = [finite(steady_part(take))[:, sound] for take in takes]
+        whole = tuple(_muscle_signals(session, takes))
+        signals = [signal[:, sound] for signal in whole]
         raw = of_kind(session.channels, SignalKind.RAW)[sound]
-        resting = [x[:, raw] for x, take in zip(signals, takes, strict=True) if take.gesture == REST]
-        if mains_hz := find_mains_hz(resting, session.rate_hz):
-            for signal in signals:
-                signal[:, raw] = without_hum(signal[:, raw], mains_hz, session.rate_hz)
         low = np.min([signal.min(axis=0) for signal in signals], axis=0)
         floor = _FLOOR_SHARE * (np.max([signal.mean(axis=0) for signal in signals], axis=0) - low)
         features = [_features(framed(signal, length, length // 2), raw, low - floor) for signal in signals]
@@ -71,11 +88,13 @@ class Patterns:
         strays = points - np.array([centres[gesture] for gesture in gestures])
         sizes = np.linalg.norm(strays @ _whitening(scatter), axis=1)
         strays = strays[sizes <= np.percentile(sizes, _TRUSTED_PERCENT)]
-        return cls(session, sound, takes, points @ _whitening(scatter + strays.T @ strays / len(strays)))
+        points = points @ _whitening(scatter + strays.T @ strays / len(strays))
+        return cls(session, sound, takes, whole, points)
 
     def without(self, names: Collection[str]) -> Self:
         kept = [index for index, take in enumerate(self.takes) if take.name not in names]
-        return type(self)(self.session, self.sound, tuple(self.takes[i] for i in kept), self.points[kept])
+        takes, signals = tuple(self.takes[i] for i in kept), tuple(self.signals[i] for i in kept)
+        return type(self)(self.session, self.sound, takes, signals, self.points[kept])
 
     @cached_property
     def rows(self) -> dict[str, list[int]]:
@@ -87,7 +106,7 @@ class Patterns:
 
     def levels(self, *rows: int) -> Floats:
         """[window, sound channel] of these takes."""
-        return gesture_levels(self.session, [self.takes[row] for row in rows])[:, self.sound]
+        return _levels(self.session, (self.signals[row] for row in rows))[:, self.sound]
 
 
 def _features(windows: Floats, raw: Bools, base: Floats) -> Floats:

@@ -7,9 +7,9 @@ import numpy as np
 from edats.core.channels import SignalKind
 from edats.core.gestures import REST
 from edats.core.session import Session
-from edats.dsp.levels import finite, of_kind
+from edats.dsp.levels import of_kind
 from edats.learning.coach.findings import Finding, gesture_words, sentence, take_words
-from edats.learning.coach.patterns import Patterns, steady_part
+from edats.learning.coach.patterns import Patterns
 
 # A take is odd when it lies nearer to another gesture than to its own, by this ratio of distances.
 _CLEARLY_ODD = 1.6
@@ -38,6 +38,8 @@ def incomplete_findings(session: Session) -> list[Finding]:
         if not session.takes_of(gesture):
             message = f"There is no usable take of {gesture_words(session, gesture)}. Record one."
             findings.append(Finding("missing", message, gestures=(gesture,)))
+    if not (session.protocol or session.gestures):
+        findings.append(Finding("missing", "There is no usable take of any gesture. Record at least one."))
     return findings
 
 
@@ -151,13 +153,15 @@ def fatigue_findings(patterns: Patterns) -> list[Finding]:
         if gesture != REST and len(rows) >= _FATIGUE_REPETITIONS:
             measures = []
             for row in sorted(rows, key=lambda row: patterns.takes[row].repetition):
-                signal = finite(steady_part(patterns.takes[row]))[:, raw]
+                signal = patterns.signals[row][:, raw]
                 speed = (
                     np.sqrt(np.diff(signal, axis=0).var(axis=0).sum() / signal.var(axis=0).sum())
                     if raw.any()
                     else 1
                 )
-                measures.append([float(np.linalg.norm(np.median(patterns.levels(row), axis=0))), float(speed)])
+                measures.append(
+                    [float(np.linalg.norm(np.median(patterns.levels(row), axis=0))), float(speed)]
+                )
             third = max(2, len(rows) // 3)
             changes.append(
                 np.mean(measures[-third:], axis=0) / np.maximum(np.mean(measures[:third], axis=0), 1e-30)
