@@ -193,3 +193,13 @@ def test_26_gestures_on_32_electrodes_fit_a_slot(kind):
     gestures = ["+".join(filter(None, names)) for names in product(*joints)][1:]
     model = fitted(small_session(gestures, kind=kind, channels=32, seconds=0.6, rate_hz=RATE_HZ))
     assert len(model.program.packed) < SLOT_BYTES
+
+
+def test_an_offset_under_envelopes_adds_no_speed():
+    session = changed(small_session(kind=ENVELOPE), lambda samples: 1000 * samples + 512)
+    program = fitted(session).program
+    light, usual = (
+        np.median(decode(program, gain * small_signal("HC", 2, kind=ENVELOPE) + 512).speed)
+        for gain in (500, 1000)
+    )
+    assert 0 < light < 0.6 * usual

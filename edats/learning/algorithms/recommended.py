@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from edats.core.arrays import Bools, Floats
+from edats.core.channels import SignalKind
 from edats.core.progress import Progress
 from edats.decoding.front_end import FrontEnd
 from edats.decoding.stages.branches import Branches
@@ -64,7 +65,9 @@ def _low_threshold(data: TrainingSet, front_end: FrontEnd) -> float:
     """The usual one, unless a tense rest would put it above the light efforts that are to be followed."""
     profile = data.profile(front_end)
     weakest = min(float(np.median(profile.effort[profile.gesture == g])) for g in range(1, len(data.labels)))
-    return min(low_threshold(data, profile), LIGHTEST_EFFORT * weakest)
+    # An envelope's effort includes its amplifier's offset. Speed must not start from under that.
+    quietest = 0.0 if SignalKind.RAW in data.kinds else float(profile.effort.min())
+    return min(low_threshold(data, profile), max(LIGHTEST_EFFORT * weakest, quietest))
 
 
 def _points(values: Floats, rows: Rows) -> Points:
