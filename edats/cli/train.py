@@ -90,7 +90,7 @@ def _setting(text: str) -> tuple[str, str]:
 
 def _describe(result: TrainingResult) -> list[str]:
     card, table = result.model.card, result.model.program.table
-    lines = ["SIMULATED: trained on the virtual patient."] * card.simulated
+    lines = ["SIMULATED: trained on the virtual patient or a replay."] * card.simulated
     lines += [*filter(None, (result.verdict, result.previous_verdict)), ""]
     if score := result.score:
         shares = {table.label(gesture): share for gesture, share in score.by_gesture.items()}

@@ -124,7 +124,7 @@ def _check(sessions: Mapping[str, Session]) -> list[str]:
             "Some sessions are of one patient, so the tests say less than they seem to about people."
         )
     if any(session.simulated for session in sessions.values()):
-        cautions.insert(0, "SIMULATED: this study includes the virtual patient.")
+        cautions.insert(0, "SIMULATED: this study includes the virtual patient or a replay.")
     return cautions
 
 
