@@ -6,6 +6,7 @@ from pathlib import Path
 from edats.cli.filing import add_library_arguments, check_owner, patient_record
 from edats.cli.output import print_json, progress_printer, warn
 from edats.core.errors import InputError
+from edats.core.words import percent_right, percent_wrong
 from edats.decoding.model_file import load_model, save_model
 from edats.learning.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
 from edats.learning.options import COMMON_OPTIONS
@@ -94,9 +95,10 @@ def _describe(result: TrainingResult) -> list[str]:
     lines += [*filter(None, (result.verdict, result.previous_verdict)), ""]
     if score := result.score:
         shares = {table.label(gesture): share for gesture, share in score.by_gesture.items()}
-        shares |= {"Accuracy": score.accuracy, "Wrong movements": score.wrong}
-        shares["Unintended hand opening"] = score.unintended_opening
-        rows = {label: f"{share:5.1f}%" for label, share in shares.items()}
+        shares["Accuracy"] = score.accuracy
+        errors = {"Wrong movements": score.wrong, "Unintended hand opening": score.unintended_opening}
+        rows = {label: percent_right(share, 1).rjust(6) for label, share in shares.items()}
+        rows |= {label: percent_wrong(share).rjust(6) for label, share in errors.items()}
         rows["Delay"] = "    -" if score.delay_ms is None else f"{score.delay_ms:5.0f} ms"
         rows |= {label: f"{value:5.3g}" for label, value in score.extra.items()}
         width = max(map(len, rows))

@@ -9,6 +9,7 @@ from edats.core.arrays import Floats
 from edats.core.channels import SignalKind
 from edats.decoding.front_end import Filter
 from edats.dsp.filters import high_pass, notch, smoothing
+from edats.dsp.mains import folded_hz
 
 HIGH_PASS_HZ = 20.0
 MAINS_HARMONICS = (1, 2, 3)
@@ -29,7 +30,7 @@ def cleaning_filter(
     sections = [high_pass(min(high_pass_hz, rate_hz / 10), rate_hz)]
     if mains_hz:
         # Below 120 Hz the hum itself may be folded back into the band.
-        folded = abs(mains_hz - round(mains_hz / rate_hz) * rate_hz)
+        folded = folded_hz(mains_hz, rate_hz)
         lines = [folded, *(n * mains_hz for n in MAINS_HARMONICS[1:] if n * mains_hz < 0.45 * rate_hz)]
         sections += [_notch(line, rate_hz) for line in lines if line > _NYQUIST_MARGIN_HZ]
     return Filter(np.array(raw), np.array(sections))

@@ -6,17 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from edats.core.channels import electrode_name
+from edats.core.channels import SignalKind, electrode_name
 from edats.core.errors import InputError, TrainingError
 from edats.core.gestures import REST, GestureTable, movement_names
 from edats.core.session import Session, Take
+from edats.core.words import listed
 from edats.decoding.guard import LARGEST_SAMPLE
 from edats.decoding.model import RATE_TOLERANCE
+from edats.dsp.levels import electrode_levels
 from edats.learning.options import AUTOMATIC
 from edats.learning.training_set import TrainingSet
 
 SHORTEST_TAKE_SECONDS = 0.4
 _FEWEST_SAMPLES = 20
+_LARGEST_CHANGE = 10  # times the level: a new fit of the socket changes it by about 2, and a unit by 1,000
 
 
 def prepare(
@@ -38,6 +41,7 @@ def prepare(
         for take in session.takes
         if take.lost_samples and not take.left_out
     ]
+    notes += _flat_take_notes(session, takes, electrodes)
     moved = {name for gesture in session.gestures for name in movement_names(gesture)}
     table = GestureTable(tuple(movement for movement in session.table.movements if movement.name in moved))
     today = replace(session, takes=takes, table=table, rest_clusters={})
@@ -46,6 +50,7 @@ def prepare(
         _check_match(today, previous)
         earlier, dropped = _earlier_takes(today, previous)
         _check_takes(previous, earlier, electrodes, "The previous session's take")
+        _check_levels(today, earlier, electrodes)
         notes += [f"{label} was not recorded today, so the model is without it." for label in dropped]
     return TrainingSet(today, earlier, electrodes, mains, session.seed if seed is None else seed), notes
 
@@ -108,11 +113,29 @@ def flat_electrodes(session: Session) -> list[int]:
 
 
 def _check_electrodes(session: Session, electrodes: tuple[int, ...]) -> None:
-    if flat := [index for index in flat_electrodes(session) if index in electrodes]:
+    flat = [index for index in flat_electrodes(session) if index in electrodes]
+    if len(flat) == len(electrodes):
+        raise TrainingError(
+            "Every electrode in use is flat in every take. Check the device and its cable, and record again."
+        )
+    if flat:
         raise TrainingError(
             f"{electrode_name(flat[0])} is flat in every take. Check its contact and record again, or "
             f"train without it ({' '.join(f'--without {index + 1}' for index in flat)})."
         )
+
+
+def _flat_take_notes(session: Session, takes: Sequence[Take], electrodes: tuple[int, ...]) -> list[str]:
+    """Rest that was recorded with no signal scores well, and then real rest moves the hand."""
+    raw = [index for index in electrodes if session.channels[index].kind == SignalKind.RAW]
+    flat = {take.name: (take.samples == take.samples[0]).all(axis=0)[raw] for take in takes}
+    if not (names := [name for name, flags in flat.items() if flags.any()]):
+        return []
+    dead = np.array(raw)[np.any(list(flat.values()), axis=0)].tolist()
+    return [
+        f"{listed([electrode_name(index) for index in dead])}: no signal in {listed(names)}. The model and "
+        "its score may mislead. Check the contact, and record again or leave out what is flat."
+    ]
 
 
 def _without_copies(takes: Sequence[Take]) -> tuple[tuple[Take, ...], list[str]]:
@@ -148,6 +171,21 @@ def _check_match(today: Session, previous: Session) -> None:
                 fault = fault or f"has {name} in {old.unit}, and today it is in {new.unit}"
     if fault:
         raise TrainingError(f"The previous session {fault}. Choose another, or train on today's alone.")
+
+
+def _check_levels(today: Session, earlier: Sequence[Take], electrodes: tuple[int, ...]) -> None:
+    """An import often states no unit, so only the signal shows that it has changed."""
+    old, new = (
+        np.mean([electrode_levels(take.samples, today.channels) for take in takes], axis=0)[list(electrodes)]
+        for takes in (earlier, today.takes)
+    )
+    alive = (old > 0) & (new > 0)
+    ratio = float(np.median(old[alive] / new[alive])) if alive.any() else 1.0
+    if (times := max(ratio, 1 / ratio)) > _LARGEST_CHANGE:
+        raise TrainingError(
+            f"The previous session's signal is {times:,.0f} times {'stronger' if ratio > 1 else 'weaker'} "
+            "than today's, so its unit or gain differs. Choose another, or train on today's alone."
+        )
 
 
 def _earlier_takes(today: Session, previous: Session) -> tuple[tuple[Take, ...], list[str]]:

@@ -48,10 +48,7 @@ class TrainingResult:
             if score.grade == Grade.GOOD
             else "A refresh was due."
         )
-        return (
-            f"On today's takes the old model was right {int(score.accuracy)}% of the time and made a wrong "
-            f"movement {score.wrong:.1f}% of the time. {need}"
-        )
+        return f"On today's takes the old model {score.summary}. {need}"
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -9,6 +9,7 @@ import numpy as np
 
 from edats.core.arrays import Floats, Ints
 from edats.core.gestures import REST, GestureTable, movement_names
+from edats.core.words import percent_right, percent_wrong
 from edats.decoding.decoder import Decisions
 from edats.decoding.model import Model, Program
 from edats.decoding.record import field_types
@@ -83,14 +84,21 @@ class Score:
                 return grade
         return Grade.POOR
 
+    @property
+    def summary(self) -> str:
+        """The end of a sentence about a model."""
+        return (
+            f"was right {percent_right(self.accuracy)} of the time and made a wrong movement "
+            f"{percent_wrong(self.wrong)} of the time"
+        )
+
     def verdict(self, table: GestureTable) -> str:
         sentences = [
             _GRADE_WORDS[self.grade],
-            f"On repetitions it had not seen, it was right {int(self.accuracy)}% of the time and made a "
-            f"wrong movement {self.wrong:.1f}% of the time.",
+            f"On repetitions it had not seen, it {self.summary}.",
         ]
         if self.unintended_opening > _GRADE_BOUNDS[Grade.GOOD][3]:
-            sentences.append(f"The hand opened unasked {self.unintended_opening:.1f}% of the time.")
+            sentences.append(f"The hand opened unasked {percent_wrong(self.unintended_opening)} of the time.")
         if self.stopped >= 1:
             sentences.append(f"A flat or clipping electrode stopped it {self.stopped:.0f}% of the time.")
         if self.grade != Grade.GOOD and min(self.by_gesture.values()) < _GRADE_BOUNDS[Grade.GOOD][0]:
@@ -103,10 +111,10 @@ class Score:
     def _weakest(self, table: GestureTable) -> str:
         gesture = min(self.gestures, key=self.by_gesture.__getitem__)
         row = dict(zip(self.answers, self.confusion[self.gestures.index(gesture)], strict=True))
-        right = row.pop(gesture)
+        right = percent_right(row.pop(gesture))
         mistake = max(row, key=row.__getitem__)
         fault = "missed" if mistake == REST else f"taken for {table.label(mistake)}"
-        return f"{table.label(gesture)} is the weakest ({int(right)}%), most often {fault}. Record it again."
+        return f"{table.label(gesture)} is the weakest ({right}), most often {fault}. Record it again."
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"by_gesture": self.by_gesture, "grade": self.grade.value}

@@ -126,6 +126,8 @@ def test_a_refresh_has_todays_gestures():
         (small_session(kind=SignalKind.ENVELOPE), "electrode 1 as envelope"),
         (replace(small_session(seed=1), patient_id="P-2"), "patient P-2"),
         (small_session(), "already holds today's takes"),
+        (changed(small_session(seed=1), lambda samples: 1000 * samples), "times stronger"),
+        (changed(small_session(seed=1), lambda samples: samples / 1000), "times weaker"),
         (small_session(("WP", "WS"), seed=1), "none of today's gestures"),
         (changed(small_session(seed=1), with_column(1, np.nan)), "previous session's take REST_1"),
     ],
@@ -148,6 +150,7 @@ def four_gestures():
     ("session", "words"),
     [
         (only(small_session(), lambda take: take.gesture != REST), "no usable take of rest"),
+        (changed(small_session(), np.zeros_like), "Every electrode in use is flat"),
         (only(small_session(), lambda take: take.gesture == REST), "only rest"),
         (
             replace(small_session(), protocol=four_gestures(), table=four_gestures().table),
@@ -236,3 +239,16 @@ def test_the_card_says_whose_it_is_and_that_it_is_simulated():
     card = train(session).model.card
     assert (card.algorithm, card.patient_id, card.simulated) == (DEFAULT_ALGORITHM, "P-7", True)
     assert card.channels == numbered_channels(6, SignalKind.RAW)
+
+
+def test_rest_with_no_signal_is_named_in_a_note():
+    session = changed(small_session(), with_column(2, 0), lambda take: take.gesture == REST)
+    (note,) = prepare(session)[1]
+    assert note.startswith("Electrode 3: no signal in REST_1, REST_2.")
+    assert prepare(session, without=[2])[1] == []
+
+
+def test_the_verdict_rounds_against_the_model():
+    result = train(small_session(), "lda")
+    score = replace(result.score, accuracy=89.99, wrong=5.01)
+    assert "right 89% of the time and made a wrong movement 5.1%" in replace(result, score=score).verdict

@@ -1,6 +1,7 @@
 """What the report says."""
 
 from edats.core.session import Session
+from edats.core.words import percent_right, percent_wrong
 from edats.decoding.image import encode_image
 from edats.decoding.model import Model
 from edats.learning.algorithms import algorithm_label
@@ -26,7 +27,9 @@ def calibration_page(session: Session, model: Model | None, record: PatientRecor
     ]
     page = Page("Fitting report" + f": {patient_id}" * bool(patient_id), "  ·  ".join(filter(None, facts)))
     if session.simulated or (model and model.card.simulated):
-        page.write("SIMULATED: these signals come from the virtual patient.", colour=WARNING, bold=True)
+        page.write(
+            "SIMULATED: these signals come from the virtual patient or a replay.", colour=WARNING, bold=True
+        )
     score = _write_scores(page, session, model)
 
     page.heading("Signal quality")
@@ -68,8 +71,8 @@ def _write_scores(page: Page, session: Session, model: Model | None) -> Score | 
     delay = "no steady answer" if score.delay_ms is None else f"delay {score.delay_ms:.0f} ms"
     extra = "".join(f", {label} {value:.3f}" for label, value in score.extra.items())
     page.write(
-        f"Accuracy {score.accuracy:.1f}%, wrong movements {score.wrong:.1f}%, "
-        f"unintended opening {score.unintended_opening:.1f}%, {delay}{extra}.",
+        f"Accuracy {percent_right(score.accuracy, 1)}, wrong movements {percent_wrong(score.wrong)}, "
+        f"unintended opening {percent_wrong(score.unintended_opening)}, {delay}{extra}.",
         bold=True,
     )
     return score
