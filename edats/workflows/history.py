@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from edats.core.gestures import REST
+from edats.core.words import percent_right, percent_wrong
 from edats.storage.entries import ModelSummary, PatientTestResult, Upload
 from edats.storage.patient_record import PatientRecord, seconds_of
 from edats.storage.sessions import SessionSummary
@@ -143,8 +144,8 @@ def _model_columns(on_controllers: dict[str, Upload]) -> list[Column]:
         Column("Made", lambda model: model.created, when),
         Column("Model", lambda model: model.model_id),
         Column("Algorithm", lambda model: algorithm_label(model.algorithm)),
-        Column("Right", lambda model: _number(model.score, "accuracy"), lambda value: f"{int(value)}%", "%"),
-        Column("Wrong", lambda model: _number(model.score, "wrong"), "{:.1f}%".format, "%"),
+        Column("Right", lambda model: _number(model.score, "accuracy"), percent_right, "%"),
+        Column("Wrong", lambda model: _number(model.score, "wrong"), percent_wrong, "%"),
         Column("On controller", controllers),
         Column(
             "Remarks",
