@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from edats.core.channels import SignalKind, numbered_channels
+from edats.core.channels import Channel, SignalKind, electrode_name
 from edats.core.gestures import REST, GestureTable, movement_names
 from edats.core.session import Session, Take
 
@@ -31,6 +31,10 @@ def require_tool(name):
     if os.environ.get("CI") == "true":
         pytest.fail(f"{name} is not installed")
     return pytest.skip(f"needs {name}")
+
+
+def numbered_channels(count, kind):
+    return tuple(Channel(electrode_name(index), kind) for index in range(count))
 
 
 def real_cases(track):

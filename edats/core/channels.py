@@ -36,10 +36,6 @@ def electrode_name(index: int) -> str:
     return f"Electrode {index + 1}"
 
 
-def numbered_channels(count: int, kind: SignalKind) -> tuple[Channel, ...]:
-    return tuple(Channel(electrode_name(index), kind) for index in range(count))
-
-
 def check_channel_count(count: int) -> None:
     if not 1 <= count <= MAX_CHANNELS:
         raise InputError(f"There are {count} channels, and edats takes 1 to {MAX_CHANNELS}.")

@@ -18,7 +18,7 @@ from edats.core.session import Session
 from edats.decoding.model import Model
 from edats.decoding.model_file import load_model, save_model
 from edats.storage.entries import ModelSummary, PatientTestResult, Upload
-from edats.storage.locks import BRIEF_WAIT_SECONDS, claim, is_claimed
+from edats.storage.locks import BRIEF_WAIT_SECONDS, claim
 from edats.storage.names import fresh_name
 from edats.storage.plain import load_entry, save_entry
 from edats.storage.sessions import SessionSummary, read_summary, save_session
@@ -102,13 +102,6 @@ class PatientRecord:
 
     def uploads(self) -> list[Upload]:
         return self._list("uploads")
-
-    def unfinished_session(self) -> SessionSummary | None:
-        """The newest session, if it lacks takes and nobody is recording it."""
-        for session in self.sessions()[-1:]:
-            if not session.finished and not is_claimed(session.path):
-                return session
-        return None
 
     def models_on_controllers(self) -> dict[str, Upload]:
         """For each controller, the last upload or restore that succeeded."""

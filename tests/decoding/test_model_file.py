@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from edats.core.channels import SignalKind, numbered_channels
+from edats.core.channels import SignalKind
 from edats.core.errors import ModelError
 from edats.decoding.decoder import decode
 from edats.decoding.image import decode_image, encode_image
 from edats.decoding.model_file import load_model, model_from_bytes, model_to_bytes, save_model
-from tests.support import toy_signal
+from tests.support import numbered_channels, toy_signal
 from tests.toy_model import toy_model
 
 MODEL = toy_model(patient_id="P-017", score={"accuracy": 90.0})

@@ -9,10 +9,11 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from edats.core.channels import SignalKind, numbered_channels
+from edats.core.channels import SignalKind
 from edats.core.errors import DeviceError
 from edats.devices.source import Block, Source, SourceInfo
 from edats.workflows.connection_delivery import BreakKind
+from tests.support import numbered_channels
 
 
 def wait_until(condition, seconds=30):

@@ -4,13 +4,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from edats.core.channels import SignalKind, numbered_channels
+from edats.core.channels import SignalKind
 from edats.core.errors import DeviceError, InputError
 from edats.core.session import Recording
 from edats.devices import addresses
 from edats.devices.addresses import VIRTUAL_DEVICES, open_source
 from edats.devices.controller.virtual_link import open_virtual_link
 from tests.devices.fakes import FedSource, read_blocks, samples_of
+from tests.support import numbered_channels
 
 
 def unrated(path):

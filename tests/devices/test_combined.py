@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
-from edats.core.channels import SignalKind, numbered_channels
+from edats.core.channels import SignalKind
 from edats.core.errors import DeviceError
 from edats.devices import combined
 from edats.devices.combined import CombinedSource
 from edats.devices.links.base import LinkLost
 from edats.devices.source import Block
 from tests.devices.fakes import FakeClock, FedSource, samples_of
+from tests.support import numbered_channels
 
 
 class Stopwatch(FedSource):

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from edats.core.channels import SignalKind, numbered_channels
+from edats.core.channels import SignalKind
 from edats.core.errors import DeviceError
 from edats.core.session import Recording
 from edats.devices import addresses
@@ -15,6 +15,7 @@ from edats.devices.addresses import open_source
 from edats.devices.controller.virtual_link import open_virtual_link
 from tests.devices.bluez import stand_in_bluez
 from tests.devices.fakes import printing_board, read_blocks, served_link
+from tests.support import numbered_channels
 
 
 @contextmanager

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from edats.core.channels import SignalKind, numbered_channels
+from edats.core.channels import SignalKind
 from edats.core.errors import InputError
 from edats.core.session import Recording
 from edats.devices import replay
 from edats.devices.replay import ReplaySource
 from tests.devices.fakes import FakeClock, read_blocks, samples_of
+from tests.support import numbered_channels
 
 
 def ramp(count, simulated=False):

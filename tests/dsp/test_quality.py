@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from edats.core.channels import Channel, SignalKind, numbered_channels
+from edats.core.channels import Channel, SignalKind
 from edats.dsp.levels import electrode_levels
 from edats.dsp.mains import find_mains_hz
 from edats.dsp.onsets import find_contractions
 from edats.dsp.quality import check_electrodes
-from tests.support import real_case, real_session, toy_signal
+from tests.support import numbered_channels, real_case, real_session, toy_signal
 
 RAW = numbered_channels(6, SignalKind.RAW)
 

@@ -121,7 +121,7 @@ def test_closing_during_a_recording_asks_and_then_leaves_it_resumable(window, mo
     assert window.close()
     assert "resumed" in asked[0][1]
     assert window.state.connection is None
-    assert window.state.record.unfinished_session()
+    assert not window.state.record.sessions()[-1].finished
 
 
 def on_next_dialog(act):

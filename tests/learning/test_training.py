@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from edats.core.channels import SignalKind, numbered_channels
+from edats.core.channels import SignalKind
 from edats.core.errors import Cancelled, InputError, TrainingError
 from edats.core.gestures import JOINTS, REST, GestureTable, Joint
 from edats.core.protocol import Protocol
@@ -26,7 +26,7 @@ from tests.learning.sessions import (
     small_signal,
     with_column,
 )
-from tests.support import SIX_GESTURES
+from tests.support import SIX_GESTURES, numbered_channels
 from tests.toy_model import toy_model
 
 

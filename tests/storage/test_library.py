@@ -12,7 +12,7 @@ from edats.core.patient import Patient, Side
 from edats.decoding.model_file import load_model
 from edats.storage.entries import PatientTestResult, Upload
 from edats.storage.library import Library, PatientExists
-from edats.storage.locks import claim
+from edats.storage.locks import claim, is_claimed
 from edats.storage.protocols import load_protocol
 from edats.storage.sessions import load_session
 from tests.storage.helpers import full_disk
@@ -155,16 +155,15 @@ def test_a_session_is_offered_to_resume_only_once_its_recorder_is_gone(library, 
     with subprocess.Popen([sys.executable, "-c", script, path], **pipes) as recorder:
         recorder.stdout.readline()
         path.with_name(f".{path.name}.0123abcd.tmp").write_bytes(b"half a save")
-        assert record.unfinished_session() is None
+        assert is_claimed(path)
         with pytest.raises(StorageError, match="another copy"), claim(path):
             pass
         with pytest.raises(StorageError, match="being recorded"):
             library.delete("P-1")
         recorder.kill()
-    assert record.unfinished_session().path == path
+    assert not is_claimed(path)
+    assert not record.sessions()[-1].finished
     assert list(path.parent.iterdir()) == [path]
-    record.add_session(SESSION)
-    assert record.unfinished_session() is None
 
 
 def test_a_full_disk_changes_nothing(library, record):

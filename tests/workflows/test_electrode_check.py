@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
-from edats.core.channels import Channel, SignalKind, numbered_channels
+from edats.core.channels import Channel, SignalKind
 from edats.core.errors import DeviceError
 from edats.dsp.quality import Condition
 from edats.storage.protocols import load_protocol
 from edats.workflows.connection import Connection
 from edats.workflows.electrode_check import EffortTest, MeterScale, effort_gestures
 from tests.devices.fakes import FedSource, wait_until
+from tests.support import numbered_channels
 from tests.workflows.calibration_support import FAST
 
 

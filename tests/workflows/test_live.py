@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from edats.core.channels import SignalKind, numbered_channels
+from edats.core.channels import SignalKind
 from edats.core.errors import ModelError
 from edats.core.gestures import REST, Joint
 from edats.decoding.control import SpeedMode
@@ -18,7 +18,7 @@ from edats.workflows.connection import Connection
 from edats.workflows.live import LiveDecoding, choose_stream, usable_gestures
 from edats.workflows.vr_link import Transport, VrLink
 from tests.devices.fakes import FedSource, wait_until
-from tests.support import real_case, real_session, toy_session, toy_signal
+from tests.support import numbered_channels, real_case, real_session, toy_session, toy_signal
 from tests.toy_model import toy_model
 
 MODEL = toy_model()

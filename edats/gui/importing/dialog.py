@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from edats.core.arrays import Floats
 from edats.core.progress import Progress
 from edats.core.session import Session
+from edats.core.words import counted
 from edats.gui.importing.lists import ChannelList, NameList, TakeList
 from edats.gui.importing.timeline import Timeline, activity_of
 from edats.gui.jobs import Job
@@ -19,7 +20,7 @@ from edats.gui.widgets.dialogs import FormDialog
 from edats.gui.widgets.fields import ChoiceBox, named
 from edats.gui.widgets.layout import STRETCH, column, row, shrinking
 from edats.gui.widgets.panels import Banner, Card
-from edats.gui.widgets.text import counted, label
+from edats.gui.widgets.text import label
 from edats.workflows.importing import Choices, Importer, Preview, Question
 
 _CUTS = {None: "Automatic", True: "Cut at each contraction", False: "Each file is one take"}

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from edats.core.words import counted
 from edats.gui.jobs import Job
 from edats.gui.patients.editor import PatientEditor
 from edats.gui.patients.notes import NotesEdit
@@ -16,7 +17,7 @@ from edats.gui.state import AppState, Tab
 from edats.gui.widgets import dialogs
 from edats.gui.widgets.layout import column, row
 from edats.gui.widgets.panels import Banner, Card
-from edats.gui.widgets.text import button, counted, label, menu_button
+from edats.gui.widgets.text import button, label, menu_button
 from edats.storage.archive import export_patient
 from edats.storage.patient_record import PatientRecord
 from edats.workflows.history import History, read_history

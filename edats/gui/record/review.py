@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from edats.core.arrays import Floats
 from edats.core.session import Session
+from edats.core.words import counted
 from edats.gui.jobs import Job
 from edats.gui.radar import RadarPlot
 from edats.gui.record.recorder import Recorder
@@ -13,7 +14,7 @@ from edats.gui.record.takes import TakesList
 from edats.gui.state import AppState
 from edats.gui.widgets.layout import STRETCH, clear, column, row, scrolling
 from edats.gui.widgets.panels import Banner, Card
-from edats.gui.widgets.text import button, counted, label, set_role
+from edats.gui.widgets.text import button, label, set_role
 from edats.learning.coach import Finding, check_session, gesture_shapes, takes_to_redo
 from edats.workflows.calibration_file import set_left_out
 from edats.workflows.calibration_plan import pending_takes

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from edats.core.errors import EdatsError
 from edats.core.protocol import Protocol
+from edats.core.words import counted
 from edats.dsp.quality import Condition, ElectrodeVerdict
 from edats.gui.jobs import Job
 from edats.gui.preferences import LAST_PROTOCOL, remember
@@ -18,7 +19,7 @@ from edats.gui.widgets import dialogs
 from edats.gui.widgets.fields import named
 from edats.gui.widgets.layout import STRETCH, column, row
 from edats.gui.widgets.panels import Banner, Card
-from edats.gui.widgets.text import button, counted, label, set_role, set_tip
+from edats.gui.widgets.text import button, label, set_role, set_tip
 from edats.storage.protocols import list_protocols, load_protocol
 from edats.storage.sessions import SessionSummary
 from edats.workflows.calibration_plan import REFRESH, fitted_protocol, pending_takes

@@ -70,7 +70,3 @@ def menu_button(text: str, *entries: tuple[str, Callable[[], object]]) -> QPushB
     for words, action in entries:
         menu.addAction(words, action)
     return result
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from edats.core.channels import SignalKind, numbered_channels
+from edats.core.channels import SignalKind
 from edats.core.errors import InputError
 from edats.storage.formats import read_recording
 from tests.storage.helpers import noise, preview, rows_of, signal_of, write_lines
+from tests.support import numbered_channels
 
 SAMPLES = noise()
 DIALECTS = [(",", "."), (", ", "."), *((mark, decimal) for mark in (";", "\t", "|", " ") for decimal in ".,")]
