@@ -3,7 +3,7 @@
     python -m tests.benchmarks.live_view [--seconds 30] [--algorithm NAME] [--patient-view]
 
 Set QT_QPA_PLATFORM=xcb for a real window. The controller is another process, behind a loopback
-socket, and the hand never stops moving. A decision's delay runs from when its last sample was
+socket, and the gesture changes every 0.7 s. A decision's delay runs from when its last sample was
 taken, so it includes the wait for that sample's packet. It ends once the window has painted that
 decision's class, or a later one's.
 """
