@@ -1,5 +1,6 @@
 """How a model is named and its score told, wherever one is shown."""
 
+from edats.core.words import percent_right, percent_wrong
 from edats.decoding.model import Model
 from edats.gui.state import AppState
 from edats.learning.algorithms import algorithm_label
@@ -14,7 +15,7 @@ def model_title(model: Model) -> str:
 
 def score_words(model: Model) -> str:
     if score := score_of(model):
-        figures = f"{int(score.accuracy)}% right, {score.wrong:.1f}% wrong"
+        figures = f"{percent_right(score.accuracy)} right, {percent_wrong(score.wrong)} wrong"
         return f"{score.grade.capitalize()} held-out score: {figures}"
     return "No held-out score"
 

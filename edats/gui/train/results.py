@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from edats.core.gestures import GestureTable
+from edats.core.words import percent_right, percent_wrong
 from edats.gui import theme
 from edats.gui.bars import Bar, Bars
 from edats.gui.figures import FigureRow
@@ -101,9 +102,17 @@ class ResultsView(QWidget):
     def _show_score(self, score: Score, table: GestureTable) -> None:
         self.figures.set_figures(
             [
-                ("Right", _right(score.accuracy), "Exactly the cued movement. No answer counts as rest."),
-                ("Wrong movements", f"{score.wrong:.1f}%", "A movement that was not cued."),
-                ("Unintended hand opening", f"{score.unintended_opening:.1f}%", "This one drops things."),
+                (
+                    "Right",
+                    percent_right(score.accuracy),
+                    "Exactly the cued movement. No answer counts as rest.",
+                ),
+                ("Wrong movements", percent_wrong(score.wrong), "A movement that was not cued."),
+                (
+                    "Unintended hand opening",
+                    percent_wrong(score.unintended_opening),
+                    "This one drops things.",
+                ),
                 ("Delay", _delay(score), "From the start of the effort to a right decision that holds."),
                 *((name, f"{value:.3g}", "") for name, value in score.extra.items()),
             ]
@@ -121,7 +130,10 @@ class ResultsView(QWidget):
             self.accuracies.set_bars(
                 [
                     Bar(
-                        table.label(gesture), theme.gesture_colour(gesture, table), share / 100, _right(share)
+                        table.label(gesture),
+                        theme.gesture_colour(gesture, table),
+                        share / 100,
+                        percent_right(share),
                     )
                     for gesture, share in score.by_gesture.items()
                 ]
@@ -129,11 +141,6 @@ class ResultsView(QWidget):
             self.accuracies.setFixedHeight(
                 len(score.gestures) * (24 if len(score.gestures) <= _FEW_GESTURES else 18)
             )
-
-
-def _right(percent: float) -> str:
-    """Rounded down, so that no score looks better than it is."""
-    return f"{int(percent + 1e-9)}%"
 
 
 def _delay(score: Score) -> str:
@@ -152,7 +159,11 @@ def _comparison_row(outcome: Outcome, in_use: str | None) -> list[str]:
     edats = (figures.f1, figures.eof, figures.classification, figures.abstention) if figures else ()
     return [
         f"{name} (in use)" if result.model.model_id == in_use else name,
-        *((_right(score.accuracy), f"{score.wrong:.1f}%", _delay(score)) if score else [_NONE] * 3),
+        *(
+            (percent_right(score.accuracy), percent_wrong(score.wrong), _delay(score))
+            if score
+            else [_NONE] * 3
+        ),
         f"{result.size_bytes / 1024:.1f} KB",
         *([f"{value:.1f}" for value in edats] or [_NONE] * 4),
     ]
