@@ -38,7 +38,6 @@ class Outcome(StrEnum):
 class UploadResult:
     action: str  # "upload" or "restore"
     controller_identity: str
-    controller_name: str
     address: str
     model_id: str = ""
     replaced_id: str | None = None  # what ran before
@@ -130,7 +129,7 @@ def _attempt(
     log: Log | None,
 ) -> UploadResult:
     identity, link = controller.identity, controller.link
-    result, started = UploadResult(action, identity.identity, identity.name, link.name, model_id), link.now()
+    result, started = UploadResult(action, identity.identity, link.name, model_id), link.now()
     try:
         before = controller.status()
         result = replace(result, replaced_id=before.model_id)
