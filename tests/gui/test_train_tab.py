@@ -5,12 +5,14 @@ import pytest
 
 from edats.core.gestures import REST
 from edats.core.patient import Patient
+from edats.core.words import percent_right
 from edats.decoding.model_file import load_model
 from edats.gui.state import Tab
 from edats.gui.train import study_dialog
 from edats.gui.train import tab as train_tab
 from edats.gui.widgets import dialogs
 from edats.learning.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
+from edats.learning.scores import score_of
 from edats.workflows.study import run_study
 from tests.gui.therapy_support import open_tab, take_up, wait
 from tests.learning.sessions import only, small_session
@@ -96,7 +98,17 @@ def test_bad_choices_and_bad_sessions_get_one_message(qtbot, tab, state):
     assert state.model is None
 
 
-def test_cancel_stops_training_and_files_nothing(qtbot, tab, state, monkeypatch):
+def test_held_out_figures_are_named_as_such_and_the_splits_show_only_where_there_is_one(qtbot, tab, state):
+    results, f1 = tab.results, tab.results.comparison.headers.index("F1*")
+    train(qtbot, tab, DEFAULT_ALGORITHM)
+    assert f"not the E-DATS split: F1 {percent_right(score_of(state.model).f1, 1)}" in results.held_out.text()
+    assert results.comparison.isColumnHidden(f1)
+    train(qtbot, tab, "lda")
+    assert not results.comparison.isColumnHidden(f1)
+
+
+@pytest.mark.parametrize("by", ["the button", "the next patient"])
+def test_cancel_stops_training_and_files_nothing(qtbot, tab, state, monkeypatch, by):
     def endless(*_, progress, **__):
         while True:
             progress(0.5, "Fitting")
@@ -105,8 +117,12 @@ def test_cancel_stops_training_and_files_nothing(qtbot, tab, state, monkeypatch)
     monkeypatch.setattr(train_tab, "train_several", endless)
     tab.train_button.click()
     assert not tab.train_button.isEnabled()
-    tab.job_bar.cancel_button.click()
-    wait(qtbot, tab.train_button.isEnabled)
+    if by == "the button":
+        tab.job_bar.cancel_button.click()
+        wait(qtbot, tab.train_button.isEnabled)
+    else:
+        state.set_patient(state.library.create(Patient("P-018")))
+        wait(qtbot, lambda: not tab.job_bar.running)
     assert (state.model, state.record.models(), tab.problem.text) == (None, [], "")
 
 

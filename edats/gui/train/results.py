@@ -17,15 +17,20 @@ from edats.gui.widgets.table import Table
 from edats.gui.widgets.text import label
 from edats.learning.algorithms import algorithm_label
 from edats.learning.results import TrainingResult
-from edats.learning.scores import Grade, Score
+from edats.learning.scores import Grade, Score, embedding_factor
 from edats.learning.split import PART_LABELS
 from edats.workflows.revision import DUAL_SITE_UNSCORED
 from edats.workflows.training import Outcome
 
 _TONES: dict[Grade, Tone] = {Grade.GOOD: "good", Grade.FAIR: "warn", Grade.POOR: "bad"}
 _HEADERS = ("Algorithm", "Right", "Wrong", "Delay", "Size", "F1*", "EOF*", "Class.*", "Abst.*")
+_FIRST_STARRED = _HEADERS.index("F1*")
 _FEW_GESTURES = 10
 _NONE = "–"
+_FOOTNOTE = (
+    "* F1, EOF, classification and abstention on the E-DATS split, which only the five E-DATS algorithms "
+    "use. Its test samples lie beside training samples, so they flatter: go by Right and Wrong."
+)
 
 
 class ResultsView(QWidget):
@@ -42,15 +47,14 @@ class ResultsView(QWidget):
         self.split = _fitted(Table(("Part", "Used for", "Rows")))
         self._split_note = label(role="small", wrap=True)
         self.chosen = label(role="small", wrap=True)
+        self.held_out = label(role="small", wrap=True)
         self._score_card = Card(
             "On repetitions that it had not seen",
             row((column(self.figures, STRETCH), 1), (self.accuracies, 1), spacing=24),
+            self.held_out,
         )
-        footnote = (
-            "* F1, EOF, classification and abstention, for the five E-DATS algorithms, as E-DATS computes "
-            "them. Their test samples lie beside training samples, so they flatter: go by Right and Wrong."
-        )
-        comparison = Card("Comparison", self.comparison, self.chosen, label(footnote, "small", wrap=True))
+        self._footnote = label(_FOOTNOTE, "small", wrap=True)
+        comparison = Card("Comparison", self.comparison, self.chosen, self._footnote)
         caption = label("Each row is a cue: the percent of each answer, numbered alike.", "small", wrap=True)
         self._confusion_card = Card("Confusion matrix", self.confusion, caption, STRETCH)
         self._split_card = Card("The E-DATS split", self.split, self._split_note, STRETCH)
@@ -63,6 +67,10 @@ class ResultsView(QWidget):
         """`in_use` is a model ID."""
         self.comparison.set_rows([_comparison_row(outcome, in_use) for outcome in outcomes])
         _fit_height(self.comparison)
+        starred = any(outcome.result and outcome.result.figures for outcome in outcomes)
+        self._footnote.setVisible(starred)
+        for number in range(_FIRST_STARRED, len(_HEADERS)):
+            self.comparison.setColumnHidden(number, not starred)
 
     def show_outcome(self, outcome: Outcome, can_record: bool) -> None:
         self._result = result = outcome.result
@@ -92,6 +100,7 @@ class ResultsView(QWidget):
         )
         if score:
             self._show_score(score, result.model.program.table)
+            self.held_out.setText(_held_out_figures(score, result.parameter_count))
         if split := result.split:
             self.split.set_rows([(part, PART_LABELS[part], f"{n:,}") for part, n in split.totals.items()])
             self._split_note.setText(
@@ -145,6 +154,16 @@ class ResultsView(QWidget):
 
 def _delay(score: Score) -> str:
     return _NONE if score.delay_ms is None else f"{score.delay_ms:.0f} ms"
+
+
+def _held_out_figures(score: Score, parameter_count: int) -> str:
+    """EOF is built on the accuracy, as the study's held-out EOF is."""
+    eof = embedding_factor(score.accuracy, parameter_count)
+    return (
+        f"On these held-out repetitions, not the E-DATS split: F1 {percent_right(score.f1, 1)}, "
+        f"EOF {percent_right(eof, 1)}, classification {percent_right(score.classification, 1)}, "
+        f"abstention {percent_wrong(score.abstention)}."
+    )
 
 
 def _short(value: object) -> str:

@@ -18,6 +18,7 @@ from edats.gui.widgets.layout import PAGE_MARGIN, STRETCH, boxed, column, row, s
 from edats.gui.widgets.panels import Banner, Card, EmptyState
 from edats.gui.widgets.text import button, label, set_role
 from edats.learning.training import trained_on
+from edats.storage.patient_record import PatientRecord
 from edats.workflows.revision import Filed, stored_result
 from edats.workflows.training import Outcome, best_outcome, train_several
 
@@ -32,6 +33,7 @@ class TrainTab(QWidget):
         self._state = state
         self.outcomes: list[Outcome] = []
         self._session_key: object = None
+        self._training: tuple[Job, PatientRecord | None] | None = None  # and whom it is for
         self.choices, self.results = TrainingChoices(), ResultsView()
         self.job_bar, self.problem, self.stale = JobBar(), Banner(), Banner()
         self.empty = EmptyState()
@@ -116,7 +118,11 @@ class TrainTab(QWidget):
                 self._show_outcomes(outcomes, outcomes.index(best))
                 self._use_chosen()
 
-        self.job_bar.run(work, done, self._show_problem, step="Starting…")
+        def failed(message: str) -> None:
+            if state.record is bench.record:
+                self._show_problem(message)
+
+        self._training = self.job_bar.run(work, done, failed, step="Starting…"), bench.record
 
     @property
     def _can_record(self) -> bool:
@@ -151,6 +157,10 @@ class TrainTab(QWidget):
     def _follow_state(self) -> None:
         state = self._state
         session, model = state.session, state.model
+        if self._training and self._training[1] is not state.record:
+            self._training[0].cancel()  # It would be thrown away, and the next patient is waiting.
+        if not (model and session):
+            self.stale.show_message("")
         key = (state.record, session and len(session.channels), model and model.card.training.get("without"))
         if key != self._session_key:
             self._session_key = key
