@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 
 from edats.core.errors import DeviceError
 from edats.core.patient import Patient
-from edats.devices.controller.client import Controller
+from edats.devices.controller.client import MAY_BE_ON, Controller
 from edats.devices.controller.messages import Request
 from edats.devices.controller.status import MotorsOff
 from edats.devices.controller.virtual_link import open_virtual_link
@@ -167,14 +167,15 @@ def test_stop_stops_the_motors(window, way):
     until(lambda: MotorsOff.STOPPED in controller.status().motors_off, 30)
 
 
-def test_a_stop_that_did_not_get_through_is_never_silent(window, monkeypatch, shown_errors):
+@pytest.mark.parametrize("message", ["No answer.", f"{MAY_BE_ON} No answer."])
+def test_a_stop_that_did_not_get_through_warns_once(window, monkeypatch, shown_errors, message):
     def fail(controller):
-        raise DeviceError("No answer.")
+        raise DeviceError(message)
 
     connect(window)
     monkeypatch.setattr(Controller, "stop_motors", fail)
     click(window.header.stop_button)
-    assert "may still be on" in until(lambda: shown_errors)[0]
+    assert until(lambda: shown_errors) == [f"{MAY_BE_ON}\n\nNo answer."]
 
 
 def test_in_a_narrow_window_the_panel_folds_and_the_recording_screen_fits(window):

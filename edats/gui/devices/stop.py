@@ -73,7 +73,7 @@ def _stop_motors(connection: Connection) -> None:
 
 
 def _report_failure(message: str) -> None:
-    dialogs.show_error(
-        QApplication.activeWindow(),
-        f"The motors may still be on. Switch the prosthesis off by hand.\n\n{message}",
-    )
+    from edats.devices.controller.client import MAY_BE_ON
+
+    cause = message.removeprefix(MAY_BE_ON).strip()
+    dialogs.show_error(QApplication.activeWindow(), f"{MAY_BE_ON}\n\n{cause}")
