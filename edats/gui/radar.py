@@ -17,13 +17,18 @@ _LABEL_MARGIN = 20
 _CAPTION_HEIGHT = 20
 _MOST_SHAPES = 10  # Beyond this, combined gestures are drawn only when highlighted.
 _LABEL_SPACING = 20  # pixels round the rim
+_LEGEND_KEY = 40  # pixels for the sample of a line
+_LEGEND_LINE = 17
+# Dash and gap lengths, in pen widths.
+_DASHES = ("", "5 2", "1 2", "5 2 1 2", "10 3", "3 4", "4 1 1 1 1 1", "1 1", "1 1 1 4", "3 1 3 4")
 
 
 class RadarPlot(QWidget):
     """A spoke for each electrode. The radius is the root of the level, so that weak gestures show too."""
 
-    def __init__(self, parent: QWidget | None = None) -> None:
+    def __init__(self, parent: QWidget | None = None, with_legend: bool = False) -> None:
         super().__init__(parent)
+        self._with_legend = with_legend
         self.levels: Floats | None = None
         self.highlight = REST
         self._shapes: dict[str, Floats] = {}
@@ -87,8 +92,25 @@ class RadarPlot(QWidget):
             painter.drawPolygon(polygon(self.outline(self.levels)))
 
     @property
+    def legend(self) -> list[str]:
+        """The gestures that are named beside the plot, each with a line style of its own."""
+        return self._always_drawn if self._with_legend else []
+
+    @property
+    def _always_drawn(self) -> list[str]:
+        crowded = len(self._shapes) > _MOST_SHAPES
+        return [gesture for gesture in self._shapes if not (crowded and len(movement_names(gesture)) > 1)]
+
+    @property
+    def _plot_width(self) -> int:
+        if not self.legend:
+            return self.width()
+        longest = max(self.fontMetrics().horizontalAdvance(self._table.label(g)) for g in self.legend)
+        return max(self.width() * 2 // 5, self.width() - _LEGEND_KEY - longest - 2)
+
+    @property
     def _radius(self) -> float:
-        return min(self.width(), self.height() - _CAPTION_HEIGHT) / 2 - _LABEL_MARGIN
+        return min(self._plot_width, self.height() - _CAPTION_HEIGHT) / 2 - _LABEL_MARGIN
 
     @property
     def _angles(self) -> Floats:
@@ -97,7 +119,7 @@ class RadarPlot(QWidget):
         return np.linspace(0, 2 * np.pi, count, endpoint=False) - (np.pi / 2 if count == 2 else 0)
 
     def _at(self, angles: Floats, radii: Floats | float) -> Floats:
-        middle = self.width() / 2, (self.height() - _CAPTION_HEIGHT) / 2
+        middle = self._plot_width / 2, (self.height() - _CAPTION_HEIGHT) / 2
         return np.column_stack([middle[0] + radii * np.sin(angles), middle[1] - radii * np.cos(angles)])
 
     def _backdrop(self) -> QPixmap:
@@ -118,6 +140,7 @@ class RadarPlot(QWidget):
                 self._paint_grid(painter)
                 self._paint_shapes(painter, highlight)
                 self._paint_caption(painter, highlight)
+                self._paint_legend(painter)
         return self._backdrops[highlight]
 
     def _paint_grid(self, painter: QPainter) -> None:
@@ -135,10 +158,9 @@ class RadarPlot(QWidget):
             painter.drawText(QRectF(x - 16, y - 10, 32, 20), Qt.AlignmentFlag.AlignCenter, str(electrode + 1))
 
     def _paint_shapes(self, painter: QPainter, highlight: str) -> None:
-        crowded = len(self._shapes) > _MOST_SHAPES
-        others = [g for g in self._shapes if g != highlight and not (crowded and len(movement_names(g)) > 1)]
-        for gesture in others:
-            self._paint_shape(painter, gesture, 0.75 if highlight == REST else 0.22, 1.2)
+        for gesture in self._always_drawn:
+            if gesture != highlight:
+                self._paint_shape(painter, gesture, 0.75 if highlight == REST else 0.22, 1.2)
         if highlight in self._shapes:
             self._paint_shape(painter, highlight, 1.0, 1.2 if highlight == REST else 2.5)
 
@@ -150,19 +172,44 @@ class RadarPlot(QWidget):
             band.addPolygon(edge)
             band.closeSubpath()
         painter.fillPath(band, faded(colour, 0.35 * strength))
-        painter.setPen(QPen(faded(colour, strength), width, j=Qt.PenJoinStyle.RoundJoin))
+        painter.setPen(self._pen(gesture, strength, width))
         painter.setBrush(faded(colour, 0.12 if width > 2 else 0))
         painter.drawPolygon(median)
 
+    def _pen(self, gesture: str, strength: float, width: float) -> QPen:
+        pen = QPen(faded(gesture_colour(gesture, self._table), strength), width, j=Qt.PenJoinStyle.RoundJoin)
+        if gesture in self.legend:
+            pen.setWidthF(max(width, 2))
+            pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+            if dashes := _DASHES[self.legend.index(gesture) % len(_DASHES)]:
+                pen.setDashPattern([float(length) for length in dashes.split()])
+        return pen
+
+    def _paint_legend(self, painter: QPainter) -> None:
+        metrics, count = painter.fontMetrics(), min(len(self.legend), self.height() // _LEGEND_LINE)
+        left = min(self._plot_width, self._plot_width / 2 + self._radius + 2 * _LABEL_MARGIN)
+        for index, gesture in enumerate(self.legend[:count]):
+            y = self.height() / 2 + (index - (count - 1) / 2) * _LEGEND_LINE
+            if index + 1 == count < len(self.legend):
+                name = f"and {len(self.legend) - index} more"
+            else:
+                name = self._table.label(gesture)
+                painter.setPen(self._pen(gesture, 1, 2))
+                painter.drawLine(QPointF(left, y), QPointF(left + _LEGEND_KEY - 6, y))
+            painter.setPen(QColor(colours().muted))
+            room = int(self.width() - left - _LEGEND_KEY)
+            name = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room)
+            painter.drawText(QPointF(left + _LEGEND_KEY, y + metrics.capHeight() / 2), name)
+
     def _paint_caption(self, painter: QPainter, highlight: str) -> None:
-        if not self._shapes:
+        if not self._shapes or (self.legend and highlight == REST):
             return
         metrics = painter.fontMetrics()
         name = "Recorded gestures" if highlight == REST else self._table.label(highlight)
         name = metrics.elidedText(name, Qt.TextElideMode.ElideRight, self.width() - 100)
         keys = [("Now", QColor(colours().text))] * (self.levels is not None)
         keys.append((name, gesture_colour(highlight, self._table)))
-        x = (self.width() - sum(metrics.horizontalAdvance(text) + 34 for text, _ in keys) + 14) / 2
+        x = (self._plot_width - sum(metrics.horizontalAdvance(text) + 34 for text, _ in keys) + 14) / 2
         y = self.height() - _CAPTION_HEIGHT / 2
         for text, colour in keys:
             painter.setPen(QPen(colour, 2.5))

@@ -95,6 +95,10 @@ class Calibration:
         self._subscription = connection.subscribe(self._on_block, self._on_break)
 
     @property
+    def device_is_ready(self) -> bool:
+        return not self._device_problem()
+
+    @property
     def status(self) -> Status:
         with self._lock:
             timing = self._timing

@@ -11,6 +11,7 @@ from edats.dsp.quality import Condition
 from edats.gui.preferences import LAST_PROTOCOL
 from edats.gui.record.placement import PlacementDiagram, electrode_sites
 from edats.gui.state import Tab
+from edats.learning.training import trained_on
 from edats.storage.protocols import PRESETS, load_protocol, save_protocol
 from edats.storage.sessions import load_session
 from edats.workflows.calibration import Phase
@@ -154,6 +155,16 @@ def test_a_lost_device_ends_in_a_session_that_can_be_resumed(window, tab, source
     assert until(lambda: tab.recorder.calibration).status.done == 1
 
 
+def test_a_dropped_link_pauses_and_the_screen_says_when_it_is_back(window, tab):
+    connection, calibration = connect(window, "virtual"), start(tab)
+    connection.controller.link.close()
+    until(lambda: "is back" in tab.running.trouble.text)
+    assert calibration.status.phase == Phase.PAUSED
+    click(tab.running.pause_button)
+    until(lambda: not tab.running.trouble.text)
+    assert calibration.status.phase != Phase.PAUSED
+
+
 def test_a_full_disk_offers_a_copy_elsewhere_and_warns_before_closing(
     window, tab, source, monkeypatch, tmp_path
 ):
@@ -199,6 +210,40 @@ def test_one_click_records_what_was_flagged_and_retrains(window, tab, trainings)
     (after,) = until(lambda: trainings)
     pairs = zip(before.takes, after.takes, strict=True)
     assert [old.name for old, new in pairs if not np.array_equal(old.samples, new.samples)] == ["HC_2"]
+
+
+def test_the_verdicts_button_records_the_weakest_gesture_again_and_retrains(window, tab):
+    def give_up(session):
+        for rest in session.takes_of("REST"):
+            session = session.with_take(replace(rest, gesture="WF"))
+        return session
+
+    state, before = window.state, load_session(file_session(window.state, give_up))
+    connect(window)
+    training = open_tab(window, Tab.TRAIN)
+    click(training.train_button)
+    poor = until(lambda: state.model)
+    assert "Wrist flexion is the weakest" in training.results.verdict.text
+    click(training.results.verdict.button)
+    until(lambda: state.model is not poor)
+    pairs = zip(before.takes, state.session.takes, strict=True)
+    redone = [old.name for old, new in pairs if not np.array_equal(old.samples, new.samples)]
+    assert redone == ["WF_1", "WF_2", "WF_3"]
+    assert trained_on(state.model, state.session)
+
+
+def test_an_imported_take_is_offered_for_leaving_out_but_not_for_recording(window, tab):
+    file_session(window.state, lambda session: replace(session, protocol=None))
+    click(tab.setup.review_button)
+    takes = tab.review.takes
+    takes.table.select(PlannedTake("HO", 2))
+    assert (takes.redo_button.isEnabled(), takes.leave_out_button.isEnabled()) == (False, True)
+
+
+def test_the_review_names_each_shape_of_the_radar(window, tab):
+    file_session(window.state)
+    click(tab.setup.review_button)
+    assert set(until(lambda: tab.review.radar.legend)) == {"REST", *PROTOCOL.gestures}
 
 
 def test_a_take_can_be_left_out_and_put_back_with_no_device(window, tab):

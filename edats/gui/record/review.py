@@ -33,7 +33,7 @@ class ReviewPage(QWidget):
         self._flagged: list[str] = []
         self.findings: list[Finding] | None = None  # None while the coach is looking
         self.title, self._facts = label(role="title"), label(role="muted", wrap=True)
-        self.radar, self.takes = RadarPlot(), TakesList()
+        self.radar, self.takes = RadarPlot(with_legend=True), TakesList()
         self.radar.setMinimumHeight(120)
         self._findings = column()
         self.train_button = button("Train", state.request_training)
@@ -95,6 +95,8 @@ class ReviewPage(QWidget):
         if missing := len(pending_takes(session)):  # One line then stands for each gesture that has none.
             messages = [finding.message for finding in findings if finding.kind != "missing"]
             messages.insert(0, f"The session lacks {counted(missing, 'take')}. Record what is missing.")
+        if self._flagged and not session.protocol:
+            messages.insert(0, "Imported takes cannot be recorded again. Leave out any that is wrong.")
         for message in messages or ["Nothing to mend was found in the electrodes or the takes."]:
             self._findings.addWidget(banner := Banner())
             banner.show_message(message, "warn" if messages else "good")

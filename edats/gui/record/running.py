@@ -24,6 +24,7 @@ from edats.workflows.calibration_plan import named_takes
 from edats.workflows.electrode_check import present_levels
 
 _SIDE_WIDTH = 320
+_IS_BACK = "The signal was cut off, and is back. Press Go on: no finished take is lost."
 
 
 class RunningPage(QWidget):
@@ -33,7 +34,7 @@ class RunningPage(QWidget):
         self._coached: Session | None = None
         self._coach_job: Job | None = None
         self._flagged: set[str] = set()
-        self._said: tuple[Trouble | None, str] = (None, "")
+        self._said: tuple[Trouble | None, str, bool] | None = None
         self.cue, self.radar, self.takes = CueView(), RadarPlot(), TakesList()
         self.trouble, self.coach = Banner(), Banner()
         self.progress, self.position, self._upcoming = QProgressBar(), label(), label(role="muted")
@@ -112,10 +113,13 @@ class RunningPage(QWidget):
             self._ask_coach(calibration.session)
 
     def _show_trouble(self, status: Status) -> None:
-        if self._said == (status.trouble, status.message):
+        is_back = status.trouble == Trouble.LINK and self._calibration.device_is_ready
+        if self._said == (status.trouble, status.message, is_back):
             return
-        self._said = (status.trouble, status.message)
-        if status.trouble == Trouble.DISK:
+        self._said = (status.trouble, status.message, is_back)
+        if is_back:
+            self.trouble.show_message(_IS_BACK, "warn")
+        elif status.trouble == Trouble.DISK:
             words = f"{status.message} The last take is kept in memory: Go on tries again."
             self.trouble.show_message(words, "bad", "Save a copy elsewhere…", self._save_copy)
         elif status.trouble:

@@ -1,5 +1,6 @@
 """The list of a session's takes, from which any can be recorded again or left out."""
 
+import textwrap
 from collections.abc import Collection
 
 from PySide6.QtCore import Signal
@@ -12,6 +13,8 @@ from edats.gui.widgets.table import Table
 from edats.gui.widgets.text import button
 from edats.workflows.calibration_plan import PlannedTake, all_takes
 
+_LETTERS_ACROSS = 16
+
 
 class TakesList(QWidget):
     redo_wanted = Signal(object)  # a PlannedTake
@@ -21,6 +24,7 @@ class TakesList(QWidget):
         super().__init__()
         self.table = Table(("Take", "No.", "State"))
         self.table.setAccessibleName("Takes")
+        self.table.setWordWrap(True)  # Long names differ only at their ends.
         self.table.horizontalHeader().setStretchLastSection(False)
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.redo_button = button("Record again", lambda: self.redo_wanted.emit(self.table.selected_key))
@@ -52,9 +56,12 @@ class TakesList(QWidget):
             ],
             plan,
         )
+        height = self.table.verticalHeader().defaultSectionSize()
         for index, (planned, (_, colour)) in enumerate(zip(plan, states, strict=True)):
             self.table.paint_cell(index, 0, swatch=theme.gesture_colour(planned.gesture, session.table))
             self.table.paint_cell(index, 2, colour)
+            more_lines = len(textwrap.wrap(self.table.rows[index][0], _LETTERS_ACROSS)[1:])
+            self.table.setRowHeight(index, height + more_lines * self.fontMetrics().lineSpacing())
         if current in plan and not self.table.underMouse():
             position = self.table.model().index(plan.index(current), 0)
             self.table.scrollTo(position, Table.ScrollHint.PositionAtCenter)
@@ -67,7 +74,7 @@ class TakesList(QWidget):
 
     def _update_buttons(self) -> None:
         take, chosen = self._selected_take(), self.table.selected_key is not None
-        self.redo_button.setEnabled(chosen)
+        self.redo_button.setEnabled(chosen and bool(self._shown and self._shown[0].protocol))
         self.redo_button.setText("Record it" if chosen and not take else "Record again")
         self.leave_out_button.setEnabled(take is not None)
         self.leave_out_button.setText("Put back" if take and take.left_out else "Leave out")
