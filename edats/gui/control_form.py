@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QGridLayout, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QDoubleSpinBox, QGridLayout, QSizePolicy, QWidget
 
 from edats.core.channels import electrode_name
 from edats.core.errors import InputError
@@ -19,6 +20,7 @@ from edats.gui.widgets.layout import STRETCH, boxed, clear, column, form, row
 from edats.gui.widgets.text import label, set_tip
 from edats.workflows.adjustment import SITE_NAMES, effort_scale, site_scale, with_joint, with_site
 
+_GAP = 20
 _MODES = {SpeedMode.PROPORTIONAL: "Proportional", SpeedMode.ONE_SPEED: "One speed", SpeedMode.OFF: "Off"}
 
 
@@ -100,9 +102,18 @@ class ControlForm(QWidget):
             site.setAccessibleName(name)
             threshold.setAccessibleName(f"{name}'s threshold")
         scheme = boxed(form(("Control", self.scheme)))
-        both = row(column(general, STRETCH), (column(self._joints, STRETCH), 1), spacing=20)
-        self.setLayout(column(scheme, self._dual_site, both, spacing=12))
+        self._halves = column(general, STRETCH), column(self._joints, STRETCH)
+        self._both = row(self._halves[0], (self._halves[1], 1), spacing=_GAP)
+        self.setLayout(column(scheme, self._dual_site, self._both, spacing=12))
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         scheme.setVisible(self._with_scheme)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The joints go under the rest where there is no room beside it."""
+        fits = sum(half.minimumSize().width() for half in self._halves) + _GAP <= self.width()
+        self._both.setDirection(
+            QBoxLayout.Direction.LeftToRight if fits else QBoxLayout.Direction.TopToBottom
+        )
 
     def set_model(self, model: Model) -> None:
         """Show its settings. Percentages are of this model's efforts."""

@@ -66,7 +66,7 @@ def test_an_adjustment_acts_at_once_and_is_saved_as_a_new_model_with_a_new_score
     shows(qtbot, tab, "Wrist pronation")
     tab.controls.modes[Joint.WRIST_ROTATION].setCurrentText("Off")
     shows(qtbot, tab, "Rest")
-    assert "no score until they are saved" in tab.model_line.text()
+    assert "No score until it is saved" in tab.model_line.text()
     assert state.model is old
     assert not tab.upload_button.isVisible()
     tab.save_button.click()

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QPushButton
+from PySide6.QtWidgets import QApplication, QFileDialog, QPushButton, QScrollArea
 
 from edats.core.patient import Patient
 from edats.gui import theme
@@ -18,6 +18,7 @@ from edats.storage.protocols import save_protocol
 from edats.storage.sessions import load_session
 from edats.storage.settings import settings_folder
 from tests.gui.driving import answer, click, connect, open_tab, until
+from tests.gui.therapy_support import take_up
 from tests.workflows.calibration_support import FAST, short_protocol
 
 
@@ -38,6 +39,19 @@ def test_each_tab_fits_a_small_laptop_and_has_one_primary_button(window, tab):
     assert (window.width(), window.height()) == (1366, 768)
     shown = [button for button in window.findChildren(QPushButton) if button.isVisible()]
     assert [button.property("role") for button in shown].count("primary") == 1
+
+
+@pytest.mark.parametrize("tab", [Tab.TRAIN, Tab.LIVE, Tab.TESTS])
+def test_no_page_scrolls_sideways_on_full_hd_at_200_percent(window, tab):
+    window.resize(960, 540)
+    take_up(window.state)
+    page = open_tab(window, tab)
+    if tab == Tab.LIVE:
+        page.drawer.setCurrentIndex(1)
+    areas = [area for area in window.findChildren(QScrollArea) if area.isVisible()]
+    for _ in range(10):  # Each pass settles one level of layouts.
+        QApplication.processEvents()
+    assert {area.horizontalScrollBar().maximum() for area in areas} == {0}
 
 
 def test_the_patient_the_device_and_the_theme_are_remembered(show_window, tmp_path):

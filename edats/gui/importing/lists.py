@@ -23,6 +23,7 @@ KINDS = {
 LEAVE_OUT = "(leave out)"
 _GESTURES = {"": LEAVE_OUT, REST: "Rest"} | {movement.name: movement.label for movement in STANDARD_MOVEMENTS}
 _MOST_LABELS = 200
+_GESTURE_WIDTH = 170
 _TICKED, _UNTICKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 
 
@@ -79,6 +80,9 @@ class NameList(_FieldTable):
 
     def __init__(self) -> None:
         super().__init__("In the file", "Gesture")
+        self.horizontalHeader().setStretchLastSection(False)
+        self.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.Fixed)
+        self.setColumnWidth(1, _GESTURE_WIDTH)
         self.boxes: dict[str, QComboBox] = {}
         self._shown: dict[str, str] = {}
 

@@ -47,7 +47,7 @@ class LiveDisplay(QWidget):
         self.reset_button = button("Reset the hand", self.hand_reset.emit, "link")
         self.bars_hint = label(role="small")
         line = row((self.status, 1), self.reset_button)
-        self._stage = Card("", self.readout, line, (self.hand, 1), self.fault, self.retrain_button)
+        self._stage = Card("", self.readout, line, self.fault, self.retrain_button, (self.hand, 1))
         self._stage.body.setSpacing(4)
         self._radar_card = Card("", self.radar)
         self._radar_card.body.setContentsMargins(6, 6, 6, 10)

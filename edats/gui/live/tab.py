@@ -42,7 +42,7 @@ class LiveTab(QWidget):
         self.source.addItems(["This computer decides", "The controller decides"])
         self.source.setAccessibleName("Who decides")
         set_tip(self.source, "After an upload, watch what the controller decides by itself.")
-        self.model_line = label(role="muted")
+        self.model_line = label(role="muted", wrap=True)
         self.model_line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.save_button = button("Save as a new model", self.save, "primary", "It is scored again first.")
         self.undo_button = button("Undo changes", self._take_model)
@@ -211,7 +211,7 @@ class LiveTab(QWidget):
             return
         busy, from_controller = self.job_bar.running, bool(self.source.currentIndex())
         changed = not from_controller and model.with_control(control) is not model
-        words = "Changed settings have no score until they are saved" if changed else score_words(model)
+        words = "No score until it is saved" if changed else score_words(model)
         self.model_line.setText(f"{model_title(model)}  ·  {words}")
         set_tip(self.model_line, f"Model {model.model_id}. {words}.")
         self.source.setVisible(connection.is_controller)

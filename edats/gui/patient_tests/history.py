@@ -35,9 +35,8 @@ class Ratings(QWidget):
                 choice.setCheckable(True)
                 choice.setAccessibleName(f"{question} {rating}")
                 grid.addWidget(choice, line, rating)
-        hint = label("Optional. Ask the patient:\n1 is not at all, 5 is very.", "muted")
-        hint.setContentsMargins(10, 0, 0, 0)
-        grid.addWidget(hint, 0, len(RATING_SCALE) + 1, len(RATINGS), 1)
+        hint = label("Optional. Ask the patient: 1 is not at all, 5 is very.", "small")
+        grid.addWidget(hint, len(RATINGS), 0, 1, -1)
         grid.setColumnStretch(len(RATING_SCALE) + 1, 1)
 
     def set_values(self, values: dict[str, int]) -> None:
