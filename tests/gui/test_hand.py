@@ -133,6 +133,23 @@ def test_a_cue_moves_by_itself_and_a_preview_only_shows_it_in_grey(qtbot, hand):
     assert hand.scene.target is None
 
 
+@pytest.mark.parametrize("gesture", ["HC", "HO", "WP", "WF"])
+def test_the_grey_hand_is_in_sight_and_does_not_tint_the_other(hand, gesture):
+    hand.set_movements(["HC", "HO", "WP", "WF"])  # as a test does
+    hand.follow(Posture(), target=Posture.of(gesture))
+    image = render_scene(hand.scene, QSize(800, 600), 1)
+    blue, _, red, alpha = np.frombuffer(image.constBits(), np.uint8).reshape(-1, 4).T.astype(int)
+    warmth = (red - blue)[alpha == 255]
+    grey, muddy = np.mean(warmth < 0), np.mean((warmth > 10) & (warmth < 55))
+    assert grey > 0.1
+    assert muddy < 0.12
+
+
+def test_a_cue_with_no_picture_does_not_show_a_resting_hand(hand):
+    resting, unknown = (np.count_nonzero(cue(hand, name)[..., 3]) for name in ("REST", "KEY_GRIP"))
+    assert 0 < unknown < resting / 4
+
+
 def test_a_clinics_picture_takes_the_place_of_the_hand_unless_it_is_unreadable(hand, tmp_path):
     photo = QImage(3000, 1000, QImage.Format.Format_RGB32)
     photo.fill(Qt.GlobalColor.blue)

@@ -20,7 +20,8 @@ from edats.gui.polygons import polygon
 from edats.gui.theme import colours
 from edats.workflows.posture import Posture
 
-_TARGET_OPACITY = 0.5
+_LINE_STRENGTH = 1.5
+_NEARLY = 0.15  # of a movement's range
 _FAR = 8000  # pixels: past the edge of any screen
 
 
@@ -44,6 +45,8 @@ def render_scene(scene: Scene, size: QSize, pixel_ratio: float) -> QImage:
     with QPainter(image) as painter:
         if scene.picture:
             _paint_picture(painter, scene.picture, width, height)
+        elif _cannot_be_shown(scene):
+            _paint_hint(painter, "This gesture has no picture", QRectF(0, 0.45 * height, width, 0.1 * height))
         else:
             hint = " · ".join(HINTS[name] for name in movement_names(scene.gesture) if name in HINTS)
             hint = f"Next: {hint.lower()}" if hint and scene.is_preview else hint
@@ -53,6 +56,12 @@ def render_scene(scene: Scene, size: QSize, pixel_ratio: float) -> QImage:
                 _paint_hint(painter, hint, QRectF(0, height - strip, width, strip))
     image.setDevicePixelRatio(pixel_ratio)
     return image
+
+
+def _cannot_be_shown(scene: Scene) -> bool:
+    """A relaxed hand under a cue would ask the patient to rest."""
+    names = movement_names(scene.gesture)
+    return scene.hinted and not scene.is_preview and bool(names) and HINTS.keys().isdisjoint(names)
 
 
 def _clear_image(width: int, height: int) -> QImage:
@@ -76,14 +85,14 @@ def _paint_hands(painter: QPainter, scene: Scene, width: int, height: int) -> No
     paint_arm(painter, camera, skeleton, scene.framing, SKIN)
     if scene.target is not None:
         levels = tuple(sorted(scene.target.levels.items()))
-        grey = _grey_hand(levels, scene.side, scene.framing, scene.viewpoint, width, height)
-        # Solid where it stands clear, and a veil where it lies over the other hand.
-        painter.setOpacity(_TARGET_OPACITY)
-        painter.drawImage(0, 0, grey)
-        painter.setOpacity(1)
-        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationOver)
-        painter.drawImage(0, 0, grey)
-        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
+        grey, lines = _grey_hand(levels, scene.side, scene.framing, scene.viewpoint, width, height)
+        if _target_is_in_front(scene.target, scene):
+            painter.drawImage(0, 0, grey)
+        else:  # Only its lines show through, because a veil of grey would turn the skin to mud.
+            painter.drawImage(0, 0, lines)
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationOver)
+            painter.drawImage(0, 0, grey)
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
     if scene.framing == Framing.HAND:
         cuff = [(6 - FOREARM_SHOWN_CM, 0, 0), (-FOREARM_SHOWN_CM, 0, 0)]
         _fade_out(painter, camera.project(skeleton.wrist.place(cuff)))
@@ -97,6 +106,12 @@ def _paint_hands(painter: QPainter, scene: Scene, width: int, height: int) -> No
     painter.setClipping(False)
 
 
+def _target_is_in_front(target: Posture, scene: Scene) -> bool:
+    """Until it is nearly matched. An open hand shows well enough from behind, and would hide the other."""
+    to_go = (level - scene.posture.level(name) for name, level in target.levels.items() if name != "HO")
+    return scene.is_preview or max(to_go, default=0) > _NEARLY
+
+
 @lru_cache(maxsize=2)  # for the tab and for the patient's monitor
 def _grey_hand(
     levels: tuple[tuple[str, float], ...],
@@ -105,7 +120,8 @@ def _grey_hand(
     viewpoint: Viewpoint,
     width: int,
     height: int,
-) -> QImage:
+) -> tuple[QImage, QImage]:
+    """The hand, and its lines alone."""
     image = _clear_image(width, height)
     camera = Camera(viewpoint, width, height, side == Side.LEFT)
     with QPainter(image) as painter:
@@ -113,7 +129,23 @@ def _grey_hand(
         paint_arm(painter, camera, skeleton, framing, GREY)
         if framing == Framing.HAND:  # The two hands share a forearm.
             _fade_out(painter, camera.project(skeleton.wrist.place([(0.5, 0, 0), (-3, 0, 0)])))
-    return image
+    return image, _lines_of(image)
+
+
+def _lines_of(grey: QImage) -> QImage:
+    """Keep only what is darker than the grey hand's deepest shadow."""
+    pixels = np.frombuffer(grey.constBits(), np.uint32)
+    line, shadow = QColor(GREY.outline).greenF(), QColor(GREY.shadow).greenF()
+    darkness = ((pixels >> 24) * shadow - (pixels >> 8 & 255)) / (shadow - line)
+    mask = np.clip(_LINE_STRENGTH * darkness, 0, 255).astype(np.uint8).tobytes()
+    lines = _clear_image(grey.width(), grey.height())
+    lines.fill(QColor(GREY.outline))
+    with QPainter(lines) as painter:
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationIn)
+        painter.drawImage(
+            0, 0, QImage(mask, grey.width(), grey.height(), grey.width(), QImage.Format.Format_Alpha8)
+        )
+    return lines
 
 
 def _fade_out(painter: QPainter, ends: Floats) -> None:
