@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edats.core.arrays import Bools, Floats
-from edats.core.channels import Channel, SignalKind, electrode_name
+from edats.core.channels import Channel, SignalKind
 from edats.core.gestures import REST
 from edats.decoding.front_end import FrontEnd
 from edats.decoding.guard import UNBOUNDED, Guard
@@ -59,10 +59,10 @@ def fit_guard(data: TrainingSet, front_end: FrontEnd) -> Guard:
 def guard_notes(data: TrainingSet, guard: Guard) -> list[str]:
     """Names the electrodes for which the promise cannot be kept."""
     slow = np.maximum(guard.limit, guard.moving_limit) > data.samples_in(STOP_SECONDS)
-    names = ", ".join(electrode_name(index) for index in np.array(data.electrodes)[slow].tolist())
+    names = [str(index + 1) for index in np.array(data.electrodes)[slow].tolist()]
     note = (
-        f"{names}: the signal stood still for stretches of the calibration, so a failure there may "
-        f"take longer than {1000 * STOP_SECONDS:.0f} ms to stop the hand."
+        f"Electrode{'s' * (len(names) > 1)} {', '.join(names)}: the signal stood still for stretches of the "
+        f"calibration, so a failure there may take longer than {1000 * STOP_SECONDS:.0f} ms to stop the hand."
     )
     return [note] if names else []
 

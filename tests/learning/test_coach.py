@@ -88,6 +88,17 @@ def test_a_pressure_sensor_may_read_zero_for_some_gestures_but_not_for_all():
     assert [finding.channel for finding in findings if finding.kind == "flat"] == [5]
 
 
+def test_a_coarse_envelope_may_sit_on_its_floor_but_not_above_it():
+    def quantise(take, samples):
+        samples = np.maximum(samples, 0.3)
+        samples[:300] = 0.3
+        samples[:, 4] = 0.7 if take.name == "WF_2" else samples[:, 4]
+        return samples
+
+    findings = check_session(changed(toy_session(kind=SignalKind.ENVELOPE), quantise))
+    assert [(f.channel, f.takes) for f in findings if f.kind == "flat"] == [(4, ("WF_2",))]
+
+
 def test_an_electrode_that_drops_out_once_flags_only_that_take():
     def drop(take, samples):
         samples[:, 5] *= take.name != "HC_3"

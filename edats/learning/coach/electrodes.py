@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from edats.core.arrays import Bools
+from edats.core.arrays import Bools, Floats
 from edats.core.channels import SignalKind, electrode_name, samples_in
 from edats.core.gestures import REST
 from edats.core.session import Session, Take
@@ -21,6 +21,7 @@ from edats.dsp.quality import (
 from edats.learning.coach.findings import Finding, take_words
 from edats.learning.coach.patterns import envelope_offsets
 
+_FLOOR_SHARE, _FLOOR_TAKES = 0.1, 4
 _DEAF_TIMES_REST = 1.2  # No gesture raises it by more: all it gives is noise.
 
 
@@ -29,9 +30,10 @@ def electrode_findings(session: Session) -> list[Finding]:
     takes, channels = session.usable_takes, session.channels
     if not takes:
         return []
+    floors = _resting_floors(session)
     by_take = {
         Condition.NOT_A_NUMBER: np.array([~np.isfinite(take.samples).all(axis=0) for take in takes]),
-        Condition.FLAT: np.array([_flat_in(session, take) for take in takes]),
+        Condition.FLAT: np.array([_flat_in(session, take, floors) for take in takes]),
         Condition.CLIPPING: np.array([clipping_channels(take.samples, channels) for take in takes]),
     }
     overall = _overall_conditions(session)
@@ -51,13 +53,25 @@ def dead_channels(findings: Iterable[Finding]) -> set[int]:
     return {finding.channel for finding in findings if finding.kind in dead and finding.channel is not None}
 
 
-def _flat_in(session: Session, take: Take) -> Bools:
+def _resting_floors(session: Session) -> Floats:
+    """[channel]: the lowest take's median, where the channel is seen to sit on it and leave; else NaN.
+
+    A coarsely converted envelope does that for as long as its muscle rests. A dropout is rarer.
+    """
+    takes = [take.samples for take in session.usable_takes if len(take.samples)]
+    lowest = np.min([np.median(samples, axis=0) for samples in takes], axis=0, initial=np.inf)
+    shares = np.array([(samples == lowest).mean(axis=0) for samples in takes])
+    partly = np.count_nonzero((shares > _FLOOR_SHARE) & (shares < 1), axis=0)
+    return np.where((partly >= _FLOOR_TAKES) & ~of_kind(session.channels, SignalKind.RAW), lowest, np.nan)
+
+
+def _flat_in(session: Session, take: Take, floors: Floats) -> Bools:
     second = samples_in(1.0, session.rate_hz)
     pieces = np.array_split(take.samples, max(1, len(take.samples) // second))
     flat: Bools = np.any(
-        [flat_channels(piece, session.channels, session.rate_hz) for piece in pieces], axis=0
+        [flat_channels(p, session.channels, session.rate_hz) & (p[:1] != floors).all(axis=0) for p in pieces],
+        axis=0,
     )
-    # A coarsely converted envelope can rest on one value for as long as its muscle does.
     return flat & of_kind(session.channels, SignalKind.RAW) if take.gesture == REST else flat
 
 
