@@ -1,5 +1,6 @@
 """Every algorithm on every track, as a Markdown table: python -m tests.benchmarks.algorithms [NAME ...]"""
 
+import re
 import runpy
 import sys
 
@@ -21,8 +22,13 @@ def fitted_program(algorithm, session, previous=None, **options):
     return build_program(data, method.fit(data, settings, no_progress))
 
 
+def _padded(number):
+    return number[0].zfill(4)
+
+
 def figures_of(algorithm, path, **options):
-    case = dict(np.load(path))
+    # In the order that `edats import` gives a folder's takes, on which the random draws depend.
+    case = dict(sorted(np.load(path).items(), key=lambda item: re.sub(r"\d+$", _padded, item[0])))
     try:
         program = fitted_program(algorithm, real_session(case), real_session(case, "previous"), **options)
     except TrainingError:
