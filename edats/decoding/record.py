@@ -8,7 +8,6 @@ import numpy as np
 from edats.core.arrays import Floats, Ints
 from edats.core.errors import ModelError
 
-
 _FIELD_TYPES: dict[type, dict[str, Any]] = {}
 
 
