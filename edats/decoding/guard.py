@@ -139,7 +139,7 @@ class GuardStream:
         resting = (values >= guard.rest_low) & (values <= guard.rest_high) & ~at_rail
         patience = np.where(codes[:, None] != 0, guard.moving_limit, guard.resting_limit)
         dead = still_for >= np.where(resting, patience, guard.limit)
-        return dead * (still_for + ~resting * 2**31), at_rail
+        return np.where(dead, still_for + ~resting * 2**31, 0), at_rail
 
     def _hold(self, samples: Ints, electrodes: Ints, kinds: Ints) -> tuple[Ints, Ints] | None:
         until, electrode, kind = self._held

@@ -56,7 +56,7 @@ class _EvidenceStream:
         news = weights * np.log(np.maximum(probabilities, 0.0) + LEAST_PROBABILITY)
         drives *= stage.smoothing
         beliefs = np.zeros((len(values), classes))
-        for frame, sound in enumerate(np.isfinite(values).all(axis=1).tolist()):
+        for frame, sound in enumerate(np.ravel(np.isfinite(values).all(axis=1)).tolist()):
             if not sound:
                 self._reset()
                 continue
