@@ -66,7 +66,7 @@ def save_session(session: Session, path: Path | str) -> None:
     with h5py.File(image, "w", libver=("v108", "v108")) as file:
         _write(file, session)
     with replacing(Path(path)) as temporary:
-        temporary.write_bytes(image.getbuffer())
+        temporary.write_bytes(image.getvalue())
 
 
 def load_session(path: Path | str) -> Session:

@@ -43,11 +43,14 @@ def _learn(inputs: Floats, targets: Bools, setting: Mapping[str, Any], progress:
     products = Products(polynomial_terms(inputs.shape[1], setting["degree"]))
     terms = products.apply(inputs)
     solver = "newton-cholesky" if terms.shape[1] <= _NEWTON_TERMS else "lbfgs"
+    # scikit-learn 1.10 replaces C by its inverse.
+    renamed = "alpha" in LogisticRegression().get_params()
+    penalty = {"alpha": setting["lambda"]} if renamed else {"C": 1 / setting["lambda"]}
     models = []
     for done, wanted in enumerate(targets.T):
         progress(done / targets.shape[1], "Fitting")
         with quietly():
-            models.append(LogisticRegression(C=1 / setting["lambda"], solver=solver).fit(terms, wanted))
+            models.append(LogisticRegression(solver=solver, **penalty).fit(terms, wanted))
     linear = Linear(np.vstack([m.coef_ for m in models]), np.hstack([m.intercept_ for m in models]))
     return Learned(
         (products, linear, Activation(Function.SIGMOID)),
