@@ -8,17 +8,8 @@ import numpy as np
 
 from edats.core.arrays import Bools, Floats
 from edats.core.channels import Channel, SignalKind, electrode_name
-from edats.dsp.levels import electrode_levels, finite, of_kind, window_levels
-from edats.dsp.mains import find_mains_hz, hum_shares
-
-__all__ = [
-    "Condition",
-    "ElectrodeVerdict",
-    "check_electrodes",
-    "electrode_levels",
-    "find_mains_hz",
-    "window_levels",
-]
+from edats.dsp.levels import electrode_levels, finite, of_kind
+from edats.dsp.mains import hum_shares
 
 _FLAT_RAW_SECONDS = 0.2
 _FLAT_OTHER_SECONDS = 0.9  # A sound envelope can be constant for half a second.

@@ -41,6 +41,12 @@ def range_scale(features: Floats) -> Scale:
     return Scale(features.mean(axis=0), varies / np.where(varies, spread, 1.0))
 
 
+def standard_scale(features: Floats) -> Scale:
+    """(x - mean) / standard deviation. A feature that never changed is ignored."""
+    varies = range_scale(features).gain > 0
+    return Scale(features.mean(axis=0), varies / np.where(varies, features.std(axis=0), 1.0))
+
+
 def linear_stage(estimator: Any) -> Linear:
     """A linear classifier's score for each of its classes, to be followed by a softmax."""
     weights, bias = estimator.coef_, estimator.intercept_

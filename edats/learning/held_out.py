@@ -79,9 +79,8 @@ def run_trials(program: Program, data: TrainingSet, takes: Sequence[Take]) -> li
 
     Which decisions count depends on the take's cue and levels, and never on what was decided.
     """
-    rest = data.session.takes_of(REST)[-1].samples
     length = max(data.samples_in(LEAD_IN_SECONDS), program.front_end.span + program.front_end.hop)
-    lead_in = rest[np.arange(-length, 0) % len(rest)]
+    lead_in = data.lead_in(length)
     trials = []
     for take in takes:
         onset, count = data.trimmed(take).start, len(take.samples)

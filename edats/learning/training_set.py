@@ -175,6 +175,11 @@ class TrainingSet:
         resting = np.array([take.gesture == REST for take in takes])
         return float(np.median(efforts[resting])), float(np.median(efforts[~resting]))
 
+    def lead_in(self, length: int) -> Floats:
+        """Rest to play before a take: the end of the last rest take, looped where that is too short."""
+        rest = self.session.takes_of(REST)[-1].samples
+        return rest[np.arange(-length, 0) % len(rest)]
+
     def trimmed(self, take: Take, *, previous: bool = False) -> Example:
         """Any take with its steady part, judged by this set's levels."""
         (profile,) = self.measure(self._profile_front_end, (take,))

@@ -12,10 +12,9 @@ from edats.decoding.stages.channel_features import ChannelFeatures
 from edats.decoding.stages.latch import Latch
 from edats.decoding.stages.maps import Select
 from edats.dsp.features import Feature
-from edats.learning.estimators import fit_network, network_stages
+from edats.learning.estimators import fit_network, network_stages, standard_scale
 from edats.learning.fitting import Algorithm, Fit
 from edats.learning.options import Option, Options
-from edats.learning.standardising import standard_scale
 from edats.learning.training_set import TrainingSet
 
 _WINDOW_SECONDS = 0.13

@@ -9,11 +9,10 @@ from edats.decoding.stages.branches import Branches
 from edats.decoding.stages.channel_features import ChannelFeatures
 from edats.decoding.stages.elementwise import Activation, Function
 from edats.dsp.features import Feature
-from edats.learning.estimators import linear_stage, quietly
+from edats.learning.estimators import linear_stage, quietly, standard_scale
 from edats.learning.fitting import Algorithm, Fit
 from edats.learning.layouts import per_joint
 from edats.learning.options import Option, Options
-from edats.learning.standardising import standard_scale
 from edats.learning.training_set import TrainingSet
 
 FEATURES = (

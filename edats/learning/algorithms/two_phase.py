@@ -21,10 +21,9 @@ from edats.decoding.stages.elementwise import Activation, Function
 from edats.decoding.stages.maps import Linear, Products
 from edats.dsp.features import HUDGINS, Feature
 from edats.dsp.slow_features import SHORTEST_WINDOW
-from edats.learning.estimators import fit_network, network_stages
+from edats.learning.estimators import fit_network, network_stages, standard_scale
 from edats.learning.fitting import Algorithm, Fit
 from edats.learning.options import Option, Options
-from edats.learning.standardising import standard_scale
 from edats.learning.training_set import Example, TrainingSet
 
 _WINDOW_SECONDS = 0.5
@@ -114,11 +113,10 @@ def _examples(
 def _burst_features(data: TrainingSet, front_end: FrontEnd, example: Example) -> Floats:
     """The windows from the onset until the rise has passed their middle. Rest is put before the take,
     which may begin too late to hold a whole window before its onset."""
-    rest = data.session.takes_of(REST)[-1].samples
     span = front_end.span
     first = max(0, example.start - data.samples_in(_RISE_SECONDS))
     rise = example.samples[first : min(example.end, example.start + 2 * span)]
-    frames = measure_frames(front_end, np.concatenate([rest[np.arange(-span, 0) % len(rest)], rise]))
+    frames = measure_frames(front_end, np.concatenate([data.lead_in(span), rise]))
     resting, steady = frames.effort[0], np.median(frames.effort[len(frames.effort) // 2 :])
     onset, level = (
         frames.sample[np.argmax(frames.effort >= resting + share * (steady - resting))]
